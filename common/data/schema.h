@@ -1,0 +1,35 @@
+/* From tables to numbers in three steps: each site profiles its table, the coordinator turns the
+ * profiles into one schema, and each site encodes its table by that schema. Messages that come
+ * from the network are validated here. */
+#ifndef DIGING_DATA_SCHEMA_H
+#define DIGING_DATA_SCHEMA_H
+
+#include "base/arena.h"
+#include "data.pb-c.h"
+#include "data/dataset.h"
+#include "data/table.h"
+
+enum {
+    SCHEMA_MAX_WIDTH = 1 << 21
+};
+
+Dg__Profile *table_profile(const struct table *table, const Dg__Selection *selection,
+                           struct arena *arena, struct error *error);
+
+Dg__Schema *schema_agree(const Dg__Selection *selection, Dg__Profile *const *profiles,
+                         const char *const *sites, size_t count, struct arena *arena,
+                         struct notes *warnings, struct error *error);
+
+/* Shares the table's memory where the encoding changes nothing. */
+const struct dataset *dataset_encode(struct table *table, const Dg__Schema *schema,
+                                     struct error *error);
+
+/* Judges the rows that each site dropped: a warning with the counts, or a refusal. */
+bool schema_review_losses(const Dg__Selection *selection, const char *const *sites,
+                          const uint64_t *kept, const uint64_t *dropped, size_t count,
+                          struct notes *warnings, struct error *error);
+
+/* The name of each encoded feature. */
+char **schema_feature_names(const Dg__Schema *schema, struct arena *arena);
+
+#endif

@@ -1,0 +1,30 @@
+/* A Dg__Problem, checked and decoded. */
+#ifndef DIGING_OBJECTIVE_PROBLEM_H
+#define DIGING_OBJECTIVE_PROBLEM_H
+
+#include "base/error.h"
+#include "objective/basis.h"
+#include "plan.pb-c.h"
+
+struct loss {
+    const char *name;
+    Dg__TargetKind target_kind;
+    bool quadratic; /* the Hessian is the same everywhere */
+    /* Curvature changes by a factor of about e when a prediction moves by 1, so long steps are
+     * unsafe, and without a penalty the solution may lie at infinity. */
+    bool exponential;
+};
+
+/* NULL with an ERROR_INPUT that lists the names. */
+const struct loss *loss_find(const char *name, struct error *error);
+
+struct problem {
+    const struct loss *loss;
+    double huber_delta, l2, share;
+    struct basis basis;
+};
+
+/* Refuses anything malformed. The result borrows from `message`. */
+bool problem_decode(struct problem *problem, const Dg__Problem *message, struct error *error);
+
+#endif

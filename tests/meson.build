@@ -1,0 +1,4 @@
+check_dep = dependency('check')
+subdir('unit')
+subdir('sim')
+subdir('cluster')

@@ -21,6 +21,8 @@ bool vector_is_finite(const double *x, size_t n);
 void matrix_times(const double *a, const double *x, double *out, size_t n);
 /* out = A B */
 void matrix_product(const double *a, const double *b, double *out, size_t n);
+/* The lower triangle of A += PᵀP, where P is `rows` by n. */
+void matrix_add_gram(double *a, const double *panel, size_t rows, size_t n);
 
 /* A symmetric matrix to and from its lower triangle by rows, which has triangle_size(n) entries. */
 size_t triangle_size(size_t n);
@@ -36,9 +38,9 @@ void cholesky_solve(const double *r, double *x, size_t n);
 void cholesky_expand(const double *r, double *a, size_t n);
 
 /* Ascending eigenvalues of a symmetric A. With `vectors`, row k of A becomes eigenvector k;
- * without, A is spoilt. Allocates. */
+ * without, A is spoilt. False unless A is finite. Allocates. */
 bool symmetric_eigen(double *a, double *values, bool vectors, size_t n);
-/* The eigenvalues of any A, which is spoilt. Allocates. */
+/* The eigenvalues of any A, which is spoilt. False unless A is finite. Allocates. */
 bool general_eigenvalues(double *a, double *real, double *imaginary, size_t n);
 
 #endif

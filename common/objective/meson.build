@@ -1,0 +1,11 @@
+common_sources += files(
+  'basis.c',
+  'hessian.c',
+  'loss.c',
+  'moments.c',
+  'objective.c',
+  'pass.c',
+  'problem.c',
+  'range.c',
+  'rows.c',
+)

@@ -1,7 +1,7 @@
 /* One agent's smooth objective, in the coordinates of the problem's basis:
  *     f_i = share · (Σ_rows weight · loss + Σ_rows weight · (l2/2)‖w‖²)
- * An objective owns scratch space, so one thread uses it at a time. Only objective_create() and
- * objective_curvature_range() allocate. */
+ * An objective owns scratch space, so one thread uses it at a time. Only objective_create(),
+ * objective_curvature_range() and dataset_moments() allocate. */
 #ifndef DIGING_OBJECTIVE_OBJECTIVE_H
 #define DIGING_OBJECTIVE_OBJECTIVE_H
 
@@ -11,11 +11,6 @@
 /* Above this many unknowns, data is "wide" and nobody forms a Hessian. */
 enum {
     OBJECTIVE_MAX_HESSIAN = 1024
-};
-
-enum curvature {
-    CURVATURE_EXACT,
-    CURVATURE_SAFE, /* the same, but Huber's is δ / max(|r|, δ), which never vanishes */
 };
 
 struct objective;

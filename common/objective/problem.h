@@ -6,6 +6,18 @@
 #include "objective/basis.h"
 #include "plan.pb-c.h"
 
+/* A block of rows, as a loss sees it. */
+struct loss_rows {
+    size_t count;
+    const double *targets, *weights; /* neither is NULL */
+    double huber_delta;
+};
+
+enum curvature {
+    CURVATURE_EXACT,
+    CURVATURE_SAFE, /* the same, but Huber's is δ / max(|r|, δ), which never vanishes */
+};
+
 struct loss {
     const char *name;
     Dg__TargetKind target_kind;
@@ -13,6 +25,11 @@ struct loss {
     /* Curvature changes by a factor of about e when a prediction moves by 1, so long steps are
      * unsafe, and without a penalty the solution may lie at infinity. */
     bool exponential;
+    double least_curvature, most_curvature; /* of one row of weight 1, over all predictions */
+    /* Replaces each prediction by weight · loss′, and returns Σ weight · loss. */
+    double (*slopes)(const struct loss_rows *rows, double *predictions);
+    /* Replaces each prediction by weight · loss″. NULL for a quadratic loss. */
+    void (*curvatures)(const struct loss_rows *rows, enum curvature kind, double *predictions);
 };
 
 /* NULL with an ERROR_INPUT that lists the names. */

@@ -1,0 +1,45 @@
+/* The kernels that read a block of rows. They see a_ij − shift_j for each stored entry a_ij, and
+ * know nothing of losses, scales or intercepts. */
+#ifndef DIGING_OBJECTIVE_ROWS_H
+#define DIGING_OBJECTIVE_ROWS_H
+
+#include "data/dataset.h"
+
+struct block {
+    const struct dataset *dataset;
+    const double *shift; /* one a feature; NULL, for sparse rows only, means zeros */
+    size_t first, count;
+};
+
+struct row_kernels {
+    /* out_i = offset + row_i · w */
+    void (*predict)(const struct block *block, const double *w, double offset, double *out);
+    /* sums += Σ factors_i row_i */
+    void (*accumulate)(const struct block *block, const double *factors, double *sums);
+    /* sums += Σ factors_i row_i², entry by entry */
+    void (*accumulate_squares)(const struct block *block, const double *factors, double *sums);
+};
+
+const struct row_kernels *row_kernels_for(const struct dataset *dataset);
+
+/* The number of stored entries. */
+size_t rows_entries(const struct dataset *dataset);
+
+static inline const double *block_dense_row(const struct block *block, size_t i)
+{
+    return block->dataset->values + (block->first + i) * block->dataset->stride;
+}
+
+/* The feature of sparse entry k, and its shifted value. */
+static inline size_t block_feature(const struct block *block, size_t k)
+{
+    return block->dataset->indices[k] - block->dataset->index_base;
+}
+
+static inline double block_entry(const struct block *block, size_t k)
+{
+    const double value = block->dataset->values[k];
+    return block->shift ? value - block->shift[block_feature(block, k)] : value;
+}
+
+#endif

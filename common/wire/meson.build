@@ -1,0 +1,1 @@
+common_sources += files('packet.c', 'replay.c', 'session.c')

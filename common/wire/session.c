@@ -1,0 +1,349 @@
+/* Each end sends a greeting and then a frame: the server's holds its name, and the client's is
+ * empty. That frame is what a recording cannot supply, since its key depends on both greetings. */
+#include "wire/session.h"
+
+#include <sodium.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "wire/bytes.h"
+
+/* The greeting keeps this layout in every version, so that versions can recognise each other. */
+struct greeting {
+    uint8_t magic[6];
+    uint8_t from_server;
+    uint8_t version;
+    uint8_t public_key[crypto_kx_PUBLICKEYBYTES];
+    uint8_t proof[32];
+};
+
+static const uint8_t magic[6] = {'d', 'i', 'g', 'i', 'n', 'g'};
+
+enum {
+    TAG_BYTES = crypto_aead_chacha20poly1305_ietf_ABYTES,
+    LENGTH_BYTES = 8,
+    MAX_NAME_BYTES = 255,
+};
+
+enum stage {
+    AT_GREETING,
+    AT_LENGTH,
+    AT_BODY
+};
+
+struct direction {
+    struct key key;
+    uint64_t count; /* the nonce */
+};
+
+struct session {
+    bool server, ready;
+    enum session_failure failure;
+    struct error error;
+    char *node;
+    struct keyring keys;
+    uint8_t secret_key[crypto_kx_SECRETKEYBYTES];
+    struct greeting own;
+    struct direction in, out;
+
+    enum stage stage;
+    uint8_t *input;
+    size_t input_bytes, wanted_bytes;
+    uint8_t *message;
+    size_t message_bytes;
+    uint8_t *output;
+    size_t output_bytes;
+};
+
+#define fail(session, cause, ...)                                                                  \
+    ((session)->failure = (cause), error_set(&(session)->error, ERROR_FAILED, __VA_ARGS__),        \
+     SESSION_FAILED)
+
+static void expect(struct session *session, enum stage stage, size_t size)
+{
+    session->stage = stage;
+    session->input = memory_resize(session->input, size, 1);
+    session->input_bytes = 0;
+    session->wanted_bytes = size;
+}
+
+static uint8_t *extend_output(struct session *session, size_t size)
+{
+    session->output_bytes += size;
+    session->output = memory_resize(session->output, session->output_bytes, 1);
+    return session->output + session->output_bytes - size;
+}
+
+/* The tag follows the bytes. */
+static void seal(struct direction *way, uint8_t *bytes, size_t size)
+{
+    uint8_t nonce[crypto_aead_chacha20poly1305_ietf_NPUBBYTES] = {0};
+    bytes_put64(nonce, way->count++);
+    crypto_aead_chacha20poly1305_ietf_encrypt(bytes, NULL, bytes, size, NULL, 0, NULL, nonce,
+                                              way->key.bytes);
+}
+
+static bool unseal(struct direction *way, uint8_t *bytes, size_t sealed_size)
+{
+    uint8_t nonce[crypto_aead_chacha20poly1305_ietf_NPUBBYTES] = {0};
+    bytes_put64(nonce, way->count++);
+    return crypto_aead_chacha20poly1305_ietf_decrypt(bytes, NULL, NULL, bytes, sealed_size, NULL, 0,
+                                                     nonce, way->key.bytes) == 0;
+}
+
+/* Gives the place for the body, which the caller fills and seals. The length has a seal of its own
+ * so that the reader reserves memory on nobody's word but a key holder's. */
+static uint8_t *begin_frame(struct session *session, size_t size)
+{
+    uint8_t *frame = extend_output(session, LENGTH_BYTES + TAG_BYTES + size + TAG_BYTES);
+    bytes_put64(frame, size);
+    seal(&session->out, frame, LENGTH_BYTES);
+    return frame + LENGTH_BYTES + TAG_BYTES;
+}
+
+/* A keyed hash of two strings, the first of a fixed size. */
+static struct key keyed_hash(const struct key *key, const void *first, size_t first_size,
+                             const struct greeting *second)
+{
+    crypto_generichash_state state;
+    struct key hash;
+    crypto_generichash_init(&state, key->bytes, KEY_BYTES, KEY_BYTES);
+    crypto_generichash_update(&state, first, first_size);
+    if (second != NULL)
+        crypto_generichash_update(&state, (const uint8_t *)second, sizeof *second);
+    crypto_generichash_final(&state, hash.bytes, KEY_BYTES);
+    return hash;
+}
+
+/* A server's proof also covers the greeting that it answers. */
+static struct key prove(const struct key *key, const struct greeting *greeting,
+                        const struct greeting *answered)
+{
+    return keyed_hash(key, greeting, offsetof(struct greeting, proof), answered);
+}
+
+static void greet(struct session *session, const struct key *key, const struct greeting *answered)
+{
+    struct greeting *own = &session->own;
+    memcpy(own->magic, magic, sizeof magic);
+    own->from_server = session->server;
+    own->version = SESSION_VERSION;
+    crypto_kx_keypair(own->public_key, session->secret_key);
+    const struct key proof = prove(key, own, answered);
+    memcpy(own->proof, proof.bytes, KEY_BYTES);
+    memcpy(extend_output(session, sizeof *own), own, sizeof *own);
+}
+
+static struct session *create(const struct keyring *keyring, const char *node, bool server)
+{
+    struct session *session = NEW(struct session, 1);
+    session->server = server;
+    session->node = memory_string(node);
+    session->keys = keyring_derive(keyring, "diging control");
+    expect(session, AT_GREETING, sizeof(struct greeting));
+    return session;
+}
+
+struct session *session_client(const struct keyring *keyring, const char *node)
+{
+    struct session *session = create(keyring, node, false);
+    session->keys.count = 1;
+    greet(session, &session->keys.keys[0], NULL);
+    return session;
+}
+
+struct session *session_server(const struct keyring *keyring, const char *node)
+{
+    return create(keyring, node, true);
+}
+
+void session_free(struct session *session)
+{
+    if (session == NULL)
+        return;
+    free(session->node);
+    free(session->input);
+    free(session->message);
+    free(session->output);
+    sodium_memzero(session, sizeof *session);
+    free(session);
+}
+
+static const struct key *find_key(const struct session *session, const struct greeting *theirs)
+{
+    for (uint32_t i = 0; i < session->keys.count; i++) {
+        const struct key *key = &session->keys.keys[i];
+        const struct key proof = prove(key, theirs, session->server ? NULL : &session->own);
+        if (sodium_memcmp(proof.bytes, theirs->proof, KEY_BYTES) == 0)
+            return theirs->from_server != session->server ? key : NULL;
+    }
+    return NULL;
+}
+
+static bool agree_keys(struct session *session, const struct key *key,
+                       const struct greeting *theirs)
+{
+    struct key in;
+    struct key out;
+    const int status =
+        (session->server ? crypto_kx_server_session_keys : crypto_kx_client_session_keys)(
+            in.bytes, out.bytes, session->own.public_key, session->secret_key, theirs->public_key);
+    sodium_memzero(session->secret_key, sizeof session->secret_key);
+    if (status != 0)
+        return false;
+    /* The server's greeting stands for both, as its proof covers the client's. */
+    const struct greeting *transcript = session->server ? &session->own : theirs;
+    session->in.key = keyed_hash(key, in.bytes, KEY_BYTES, transcript);
+    session->out.key = keyed_hash(key, out.bytes, KEY_BYTES, transcript);
+    return true;
+}
+
+static enum session_event read_greeting(struct session *session)
+{
+    struct greeting theirs;
+    memcpy(&theirs, session->input, sizeof theirs);
+    const struct key *key = find_key(session, &theirs);
+    if (key == NULL)
+        return fail(session, SESSION_OTHER_KEY,
+                    "it has another key; give every host the same key file");
+    if (session->server)
+        greet(session, key, &theirs);
+    if (theirs.version != SESSION_VERSION)
+        return fail(session, SESSION_OTHER_VERSION,
+                    "it speaks protocol version %u, and this program version %d; install the same "
+                    "release of diging on every host",
+                    theirs.version, SESSION_VERSION);
+    if (!agree_keys(session, key, &theirs))
+        return fail(session, SESSION_BROKEN, "its greeting is malformed; try again");
+
+    const size_t size = session->server ? strlen(session->node) : 0;
+    uint8_t *body = begin_frame(session, size);
+    memcpy(body, session->node, size);
+    seal(&session->out, body, size);
+    expect(session, AT_LENGTH, LENGTH_BYTES + TAG_BYTES);
+    return SESSION_HUNGRY;
+}
+
+static enum session_event read_length(struct session *session)
+{
+    const uint64_t size = bytes_get64(session->input);
+    const uint64_t limit = session->ready ? SESSION_MAX_MESSAGE_BYTES : MAX_NAME_BYTES;
+    if (size > limit)
+        return fail(session, SESSION_BROKEN,
+                    "it sent a message over the limit of %d MB; use fewer features",
+                    SESSION_MAX_MESSAGE_BYTES >> 20);
+    expect(session, AT_BODY, size + TAG_BYTES);
+    return SESSION_HUNGRY;
+}
+
+static enum session_event read_body(struct session *session)
+{
+    free(session->message);
+    session->message = session->input;
+    session->message_bytes = session->input_bytes - TAG_BYTES;
+    session->input = NULL;
+    expect(session, AT_LENGTH, LENGTH_BYTES + TAG_BYTES);
+    if (session->ready)
+        return SESSION_MESSAGE;
+
+    char *name = (char *)session->message;
+    name[session->message_bytes] = '\0';
+    if (!session->server && strcmp(name, session->node) != 0)
+        return fail(session, SESSION_OTHER_NODE,
+                    "node %s answers there, not %s; check the address, and that daemon's --node",
+                    text_make_printable(name), session->node);
+    session->ready = true;
+    return SESSION_READY;
+}
+
+static enum session_event read_input(struct session *session)
+{
+    if (session->stage == AT_GREETING &&
+        memcmp(session->input, magic, MIN(session->input_bytes, sizeof magic)) != 0)
+        return fail(session, SESSION_FOREIGN,
+                    "the program there is not diging; check the address and port");
+    if (session->input_bytes < session->wanted_bytes)
+        return SESSION_HUNGRY;
+    if (session->stage == AT_GREETING)
+        return read_greeting(session);
+    if (!unseal(&session->in, session->input, session->input_bytes))
+        return fail(session, SESSION_BROKEN,
+                    "a message was altered on its way; check the network between the hosts");
+    return session->stage == AT_LENGTH ? read_length(session) : read_body(session);
+}
+
+enum session_event session_feed(struct session *session, const uint8_t **bytes, size_t *size)
+{
+    enum session_event event = session->failure == SESSION_FINE ? SESSION_HUNGRY : SESSION_FAILED;
+    while (event == SESSION_HUNGRY && *size > 0) {
+        const size_t taken = MIN(*size, session->wanted_bytes - session->input_bytes);
+        memcpy(session->input + session->input_bytes, *bytes, taken);
+        session->input_bytes += taken;
+        *bytes += taken;
+        *size -= taken;
+        event = read_input(session);
+    }
+    return event;
+}
+
+void session_closed(struct session *session)
+{
+    if (session->failure != SESSION_FINE)
+        return;
+    if (session->stage == AT_GREETING)
+        (void)fail(session, SESSION_OTHER_KEY,
+                   "it closed the connection during the handshake, so it probably has another key; "
+                   "give every host the same key file");
+    else
+        (void)fail(session, SESSION_CLOSED, "it closed the connection; see its log");
+}
+
+enum session_failure session_failure(const struct session *session, struct error *error)
+{
+    if (error != NULL)
+        *error = session->error;
+    return session->failure;
+}
+
+bool session_ready(const struct session *session)
+{
+    return session->ready && session->failure == SESSION_FINE;
+}
+
+void *session_message(struct session *session, const ProtobufCMessageDescriptor *type,
+                      struct arena *arena)
+{
+    /* Two bytes can unpack to a whole struct, so small messages get more room in proportion. */
+    const size_t size = session->message_bytes;
+    const size_t limit_bytes = 65536 + MIN(256 * size, 2 * size + (256 << 20));
+    void *message = arena_unpack(arena, type, session->message, size, limit_bytes);
+    free(session->message);
+    session->message = NULL;
+    session->message_bytes = 0;
+    return message;
+}
+
+bool session_send(struct session *session, const void *message, struct error *error)
+{
+    const size_t size = protobuf_c_message_get_packed_size(message);
+    if (!session_ready(session))
+        return error_failed(error, "the connection is not open; connect again");
+    if (size > SESSION_MAX_MESSAGE_BYTES)
+        return error_input(error,
+                           "a message of %zu MB is over the limit of %d MB; use fewer features",
+                           size >> 20, SESSION_MAX_MESSAGE_BYTES >> 20);
+    uint8_t *body = begin_frame(session, size);
+    protobuf_c_message_pack(message, body);
+    seal(&session->out, body, size);
+    return true;
+}
+
+uint8_t *session_output(struct session *session, size_t *size)
+{
+    uint8_t *output = session->output;
+    *size = session->output_bytes;
+    session->output = NULL;
+    session->output_bytes = 0;
+    return output;
+}

@@ -15,7 +15,7 @@ enum {
     PANEL_MAX_ROWS = 128,
     EXP_COST = 40, /* an exponential and a logarithm, in multiply-adds */
     SPARSE_COST = 3,
-    SYRK_SPEEDUP = 4, /* of a multiply-add in dsyrk over one in a gradient */
+    SYRK_SPEEDUP = 8, /* of a multiply-add in dsyrk over one in a gradient */
 };
 
 static void choose_sizes(struct objective *objective)

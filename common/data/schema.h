@@ -13,12 +13,22 @@ enum {
     SCHEMA_MAX_WIDTH = 1 << 21
 };
 
+/* Results live in `arena`. NULL comes with an error; the site's name is the caller's to add. */
 Dg__Profile *table_profile(const struct table *table, const Dg__Selection *selection,
                            struct arena *arena, struct error *error);
+
+/* Positions, and the default target, mean the first site's columns. Where sites order their
+ * columns differently this gives the same selection by name, with which every site must be
+ * profiled again before schema_agree(). NULL if the profiles serve as they are. */
+Dg__Selection *schema_settle_selection(const Dg__Selection *selection, Dg__Profile *const *profiles,
+                                       size_t count, struct arena *arena);
 
 Dg__Schema *schema_agree(const Dg__Selection *selection, Dg__Profile *const *profiles,
                          const char *const *sites, size_t count, struct arena *arena,
                          struct notes *warnings, struct error *error);
+
+/* Whether a schema holds together. dataset_encode() checks this itself. */
+bool schema_validate(const Dg__Schema *schema, struct error *error);
 
 /* Shares the table's memory where the encoding changes nothing. */
 const struct dataset *dataset_encode(struct table *table, const Dg__Schema *schema,
@@ -29,7 +39,7 @@ bool schema_review_losses(const Dg__Selection *selection, const char *const *sit
                           const uint64_t *kept, const uint64_t *dropped, size_t count,
                           struct notes *warnings, struct error *error);
 
-/* The name of each encoded feature. */
+/* The name of each encoded feature. An invalid schema gives positions. */
 char **schema_feature_names(const Dg__Schema *schema, struct arena *arena);
 
 #endif

@@ -8,10 +8,39 @@
 
 #include "base/error.h"
 
+enum {
+    TABLE_MAX_LINES = 100000000,
+    TABLE_MAX_COLUMNS = 1 << 17,
+    TABLE_MAX_INDEX = (1 << 21) - 1,
+    TABLE_MAX_LINE_BYTES = 64 << 20,
+    TABLE_MAX_LEVELS = 256, /* distinct values of a text column */
+    TABLE_MAX_TEXT_BYTES = 255,
+    TABLE_MAX_INFLATED_MIB = 2048,
+};
+
+enum read_format {
+    READ_ANY_FORMAT,
+    READ_DELIMITED,
+    READ_LIBSVM,
+};
+
+enum read_choice {
+    READ_DETECT,
+    READ_NO,
+    READ_YES,
+};
+
 /* Per-node settings that settle what a file leaves open. A zeroed struct detects everything. */
 struct read_options {
     /* Keep only block `part` (from 0) of `parts`; see table_block(). 0 parts means every row. */
     uint32_t part, parts;
+    enum read_format format;
+    enum read_choice header, match_case;
+    char delimiter; /* ' ' stands for any run of spaces and tabs */
+    char decimal;
+    uint32_t skip_lines;
+    char encoding[32];
+    char text_columns[512];
 };
 
 /* Whether `key` is a per-node setting of the readers, and setting it from its text. */

@@ -50,7 +50,7 @@ install_packages() {
         apt-get -qq -o DPkg::Lock::Timeout=300)
     # One broken source of packages need not matter, so the installation decides.
     "${apt[@]}" update || echo "deploy/setup.sh: trying the package lists as they are" >&2
-    "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" ||
+    "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >/dev/null ||
         fail "the packages could not be installed; $remedy"
 }
 

@@ -1,1 +1,1 @@
-common_sources += files('graph.c')
+common_sources += files('graph.c', 'topology.c')

@@ -1,5 +1,25 @@
-# The coordinator and the simulator are a library, so that tests can drive them directly.
-tools_sources = []
+# Everything but the commands is a library, so that tests can drive it directly.
+tools_sources = files(
+  'cli/arguments.c',
+  'cli/help.c',
+  'cli/option_table.c',
+  'flow/ask.c',
+  'flow/interrupt.c',
+  'flow/run_flow.c',
+  'flow/survey.c',
+  'local/child.c',
+  'local/local_cluster.c',
+  'local/shape.c',
+  'net/channel.c',
+  'net/tcp_cluster.c',
+  'output/files.c',
+  'output/json.c',
+  'output/progress.c',
+  'output/residuals_csv.c',
+  'output/result_json.c',
+  'output/summary.c',
+  'output/terminal.c',
+)
 tools_include = include_directories('.')
 subdir('coordinator')
 subdir('sim')

@@ -1,0 +1,180 @@
+#include "cli/arguments.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "cli/option_table.h"
+#include "config/suggest.h"
+
+struct parser {
+    struct arguments *arguments;
+    unsigned groups;
+    char *const *words;
+    size_t count, next;
+    struct arena *arena;
+    bool max_rounds_given;
+};
+
+static bool in_range(const struct option_range *range, double value)
+{
+    return (range->least_excluded ? value > range->least : value >= range->least) &&
+           (range->most_excluded ? value < range->most : value <= range->most);
+}
+
+static bool refuse_number(const struct option_entry *option, const char *value, struct arena *arena,
+                          struct error *error)
+{
+    const struct option_range *range = &option->range;
+    const char *upper = isinf(range->most)
+                            ? ""
+                            : arena_printf(arena, " and %s %.15g",
+                                           range->most_excluded ? "below" : "at most", range->most);
+    return error_input(error, "--%s: \"%.100s\" is not allowed; give a %s that is %s %.15g%s",
+                       option->name, value,
+                       option->kind == OPTION_WHOLE ? "whole number" : "number",
+                       range->least_excluded ? "above" : "at least", range->least, upper);
+}
+
+/* Also takes 1e6, which is how people write a round limit. */
+static bool parse_whole(const char *text, uint64_t *value)
+{
+    double number;
+    if (text_to_unsigned(text, value))
+        return true;
+    if (!text_to_double(text, &number) || number < 0 || number > 0x1p53 || number != floor(number))
+        return false;
+    *value = (uint64_t)number;
+    return true;
+}
+
+static bool parse_choice(const struct option_entry *option, const char *value, int *choice,
+                         struct arena *arena, struct error *error)
+{
+    char *rest = arena_string(arena, option->value);
+    for (int place = 1; rest != NULL; place++) {
+        if (strcmp(strsep(&rest, "|"), value) == 0) {
+            *choice = place;
+            return true;
+        }
+    }
+    return error_input(error, "--%s: \"%.100s\" is not allowed; give one of %s", option->name,
+                       value, option->value);
+}
+
+static bool store(struct parser *parser, const struct option_entry *option, const char *value,
+                  struct error *error)
+{
+    void *field = (char *)parser->arguments + option->offset;
+    if (option->kind == OPTION_FLAG) {
+        *(bool *)field = true;
+        return value == NULL ||
+               error_input(error, "--%s takes no value; remove \"=%.100s\"", option->name, value);
+    }
+    if (value == NULL || *value == '\0')
+        return error_input(error, "--%s needs a value; write --%s %s", option->name, option->name,
+                           option->value);
+    if (option->kind == OPTION_TEXT) {
+        *(const char **)field = value;
+        return true;
+    }
+    if (option->kind == OPTION_CHOICE)
+        return parse_choice(option, value, field, parser->arena, error);
+    const bool ok =
+        option->kind == OPTION_NUMBER
+            ? text_to_double(value, field) && in_range(&option->range, *(double *)field)
+            : parse_whole(value, field) && in_range(&option->range, (double)*(uint64_t *)field);
+    return ok || refuse_number(option, value, parser->arena, error);
+}
+
+/* As do "algo" and "algorithm", or "tolerance" and "tol". */
+static bool share_start(const char *a, const char *b)
+{
+    const size_t shorter = MIN(strlen(a), strlen(b));
+    return shorter >= 3 && strncmp(a, b, shorter) == 0;
+}
+
+static const struct option_entry *find_option(const struct parser *parser, const char *word,
+                                              struct error *error)
+{
+    char *name = arena_string(parser->arena, word + strspn(word, "-"));
+    name[strcspn(name, "=")] = '\0';
+    const bool two_dashes = strspn(word, "-") == 2;
+    struct notes names = {.arena = parser->arena};
+    const char *near = NULL;
+    for (const struct option_entry *option = option_table; option->name != NULL; option++) {
+        const bool named = two_dashes && strcmp(option->name, name) == 0;
+        if ((option->groups & parser->groups) != 0) {
+            if (named)
+                return option;
+            notes_add(&names, "%s", option->name);
+            if (share_start(name, option->name))
+                near = option->name;
+        } else if (named) {
+            error_set(error, ERROR_INPUT, "--%s does not apply to this command; see its --help",
+                      name);
+            return NULL;
+        }
+    }
+    if (near == NULL)
+        near = suggest_word(name, (const char *const *)names.lines, names.count);
+    if (near != NULL)
+        error_set(error, ERROR_INPUT, "unknown option \"%.100s\"; did you mean --%s?", word, near);
+    else
+        error_set(error, ERROR_INPUT, "unknown option \"%.100s\"; --help lists the options", word);
+    return NULL;
+}
+
+static bool parse_option(struct parser *parser, const char *word, struct error *error)
+{
+    const struct option_entry *option =
+        find_option(parser, strcmp(word, "-h") == 0 ? "--help" : word, error);
+    if (option == NULL)
+        return false;
+    const char *value = strchr(word, '=');
+    /* One dash may start a value, as in `--positive -1`; two mean that the value was forgotten. */
+    if (value != NULL)
+        value++;
+    else if (option->kind != OPTION_FLAG && parser->next < parser->count &&
+             strncmp(parser->words[parser->next], "--", 2) != 0)
+        value = parser->words[parser->next++];
+    parser->max_rounds_given |= option->offset == offsetof(struct arguments, run.max_rounds);
+    return store(parser, option, value, error);
+}
+
+static bool apply_rounds(const struct parser *parser, struct error *error)
+{
+    struct arguments *arguments = parser->arguments;
+    if (arguments->rounds == 0)
+        return true;
+    if (parser->max_rounds_given && arguments->run.max_rounds < arguments->rounds)
+        return error_input(error, "--rounds is more than --max-rounds; give only one of them");
+    arguments->run.fixed_rounds = true;
+    arguments->run.max_rounds = arguments->rounds;
+    return true;
+}
+
+bool arguments_parse(struct arguments *arguments, unsigned groups, char *const *words, size_t count,
+                     struct arena *arena, struct error *error)
+{
+    *arguments = option_table_defaults();
+    arguments->operands = ARENA_NEW(arena, const char *, count);
+    struct parser parser = {.arguments = arguments,
+                            .groups = groups | OPTIONS_COMMON,
+                            .words = words,
+                            .count = count,
+                            .arena = arena};
+    struct error later; /* only the first mistake is reported */
+    bool ok = true, only_operands = false;
+    while (parser.next < count) {
+        const char *word = words[parser.next++];
+        if (only_operands || word[0] != '-' || word[1] == '\0')
+            arguments->operands[arguments->operand_count++] = word;
+        else if (strcmp(word, "--") == 0)
+            only_operands = true;
+        else if (!parse_option(&parser, word, ok ? error : &later))
+            ok = false;
+    }
+    return ok && apply_rounds(&parser, error);
+}

@@ -1,0 +1,43 @@
+/* The command line, parsed. To add an option, add a field here and a row in option_table.c. */
+#ifndef DIGING_CLI_ARGUMENTS_H
+#define DIGING_CLI_ARGUMENTS_H
+
+#include "base/arena.h"
+#include "coordinator/run_options.h"
+
+/* A command takes the options of the groups that it names. */
+enum option_group {
+    OPTIONS_COMMON = 1 << 0,
+    OPTIONS_CONFIG = 1 << 1,
+    OPTIONS_SHAPE = 1 << 2,
+    OPTIONS_RUN = 1 << 3,
+    OPTIONS_OUT = 1 << 4,
+    OPTIONS_DETACH = 1 << 5,
+    OPTIONS_WAIT = 1 << 6,
+    OPTIONS_INIT = 1 << 7,
+};
+
+struct arguments {
+    const char **operands; /* whatever is not an option, in order */
+    size_t operand_count;
+
+    bool help, version, json;
+    const char *config;
+    const char *out; /* NULL: by the run's name */
+    bool detach, wait;
+
+    uint64_t agents; /* 0: not given */
+    const char *topology;
+    uint64_t base_port;
+
+    struct run_options run;
+    uint64_t rounds; /* 0: not given; otherwise already applied to `run` */
+};
+
+/* Takes `--name value` and `--name=value`, mixed with operands in any order; after `--` all words
+ * are operands. The result borrows from `words` and `arena`. On an ERROR_INPUT the other words have
+ * still been read, so that --help and --json are honoured. */
+bool arguments_parse(struct arguments *arguments, unsigned groups, char *const *words, size_t count,
+                     struct arena *arena, struct error *error);
+
+#endif

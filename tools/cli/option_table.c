@@ -1,0 +1,94 @@
+#include "cli/option_table.h"
+
+#include <math.h>
+
+#include "graph/topology.h"
+#include "local/shape.h"
+
+#define AT(field) offsetof(struct arguments, field)
+
+/* clang-format off */
+#define NO_RANGE {0, 0, false, false}
+#define BETWEEN(least, most) {(least), (most), false, false}
+#define ABOVE_ZERO {0, INFINITY, true, false}
+
+const struct option_entry option_table[] = {
+    {"config", "FILE", OPTIONS_CONFIG, OPTION_TEXT, AT(config),
+     "The cluster's configuration", NO_RANGE},
+    {"detach", NULL, OPTIONS_DETACH, OPTION_FLAG, AT(detach),
+     "Print the run's name once it has started, and leave it going", NO_RANGE},
+    {"wait", NULL, OPTIONS_WAIT, OPTION_FLAG, AT(wait),
+     "Wait for a run that is still going", NO_RANGE},
+
+    {"agents", "N", OPTIONS_SHAPE, OPTION_WHOLE, AT(agents),
+     "Cut one file into N blocks (default 4); several files make one agent each",
+     BETWEEN(1, SHAPE_MAX_AGENTS)},
+    {"topology", "NAME", OPTIONS_SHAPE, OPTION_TEXT, AT(topology),
+     TOPOLOGY_NAMES ", or an edge-list file (default ring)", NO_RANGE},
+    {"base-port", "P", OPTIONS_INIT, OPTION_WHOLE, AT(base_port),
+     "The first node's port; the others follow it (default 7401)", BETWEEN(1, UINT16_MAX)},
+
+    {"target", "COLUMN", OPTIONS_RUN, OPTION_TEXT, AT(run.selection.target),
+     "The column to predict, by name or by position from 1 (default: the last)", NO_RANGE},
+    {"features", "A,B,...", OPTIONS_RUN, OPTION_TEXT, AT(run.selection.features),
+     "The columns to predict it from (default: all the others)", NO_RANGE},
+    {"exclude", "A,B,...", OPTIONS_RUN, OPTION_TEXT, AT(run.selection.exclude),
+     "Columns to leave out", NO_RANGE},
+    {"positive", "V,W,...", OPTIONS_RUN, OPTION_TEXT, AT(run.selection.positive),
+     "The labels of the positive class (default: the greater of two)", NO_RANGE},
+    {"missing", "drop|mean", OPTIONS_RUN, OPTION_CHOICE, AT(run.selection.missing),
+     "What to do about missing values (default: drop those rows with a warning, unless an agent "
+     "would lose over half of its own)", NO_RANGE},
+
+    {"loss", "NAME", OPTIONS_RUN, OPTION_TEXT, AT(run.loss),
+     "squares, huber or logistic (default: logistic for a two-valued target, else squares)",
+     NO_RANGE},
+    {"l2", "X", OPTIONS_RUN, OPTION_NUMBER, AT(run.l2),
+     "The ridge penalty (default: 0 for regression, 1/rows for classification)",
+     BETWEEN(0, INFINITY)},
+    {"huber-delta", "X", OPTIONS_RUN, OPTION_NUMBER, AT(run.huber_delta),
+     "The residual at which the Huber loss turns linear (default 1)", ABOVE_ZERO},
+    {"no-intercept", NULL, OPTIONS_RUN, OPTION_FLAG, AT(run.no_intercept),
+     "Fit no intercept", NO_RANGE},
+
+    {"algorithm", "NAME", OPTIONS_RUN, OPTION_TEXT, AT(run.algorithm),
+     "auto or diging (default auto, which needs no tuning)", NO_RANGE},
+    {"step", "X", OPTIONS_RUN, OPTION_NUMBER, AT(run.step),
+     "A fixed step size (default: chosen from the data and the graph)", ABOVE_ZERO},
+    {"tol", "X", OPTIONS_RUN, OPTION_NUMBER, AT(run.tolerance),
+     "Stop at this estimated relative error (the default gives an error below 1e-6)",
+     {0, 1, true, true}},
+    {"max-rounds", "N", OPTIONS_RUN, OPTION_WHOLE, AT(run.max_rounds),
+     "Give up after N rounds", BETWEEN(1, 1e12)},
+    {"rounds", "N", OPTIONS_RUN, OPTION_WHOLE, AT(rounds),
+     "Run exactly N rounds, with no stopping test", BETWEEN(1, 1e12)},
+    {"interval", "MS", OPTIONS_RUN, OPTION_NUMBER, AT(run.interval_ms),
+     "The least time between rounds (default 0)", BETWEEN(0, 3600e3)},
+    {"give-up", "SECONDS", OPTIONS_RUN, OPTION_NUMBER, AT(run.give_up_s),
+     "How long to wait for a lost agent before finishing without it (default 30)",
+     {0, 1e6, true, false}},
+    {"drop", "Q", OPTIONS_RUN, OPTION_NUMBER, AT(run.drop),
+     "For testbeds: discard each received gossip datagram with probability Q (default 0)",
+     {0, 1, false, true}},
+    {"seed", "S", OPTIONS_RUN | OPTIONS_SHAPE, OPTION_WHOLE, AT(run.seed),
+     "Seeds whatever is random, such as the random topology", BETWEEN(0, INFINITY)},
+
+    {"out", "DIR", OPTIONS_OUT, OPTION_TEXT, AT(out),
+     "Where the run's files go (default diging-runs/RUN)", NO_RANGE},
+    {"json", NULL, OPTIONS_COMMON, OPTION_FLAG, AT(json),
+     "Print one JSON object on standard output", NO_RANGE},
+    {"help", NULL, OPTIONS_COMMON, OPTION_FLAG, AT(help),
+     "Show this help", NO_RANGE},
+    {"version", NULL, OPTIONS_COMMON, OPTION_FLAG, AT(version),
+     "Show the version", NO_RANGE},
+    {0},
+};
+/* clang-format on */
+
+_Static_assert(DG__MISSING_RULE__MISSING_DROP == 1 && DG__MISSING_RULE__MISSING_MEAN == 2,
+               "--missing lists its words in the order of the enum");
+
+struct arguments option_table_defaults(void)
+{
+    return (struct arguments){.topology = "ring", .base_port = 7401, .run = run_options_default()};
+}

@@ -1,0 +1,48 @@
+/* The commands of digingctl. To add one, write a file here and a row in digingctl.c. */
+#ifndef DIGING_COMMANDS_COMMANDS_H
+#define DIGING_COMMANDS_COMMANDS_H
+
+#include "cli/arguments.h"
+#include "flow/run_flow.h"
+#include "local/shape.h"
+
+/* What a command is given. Its operands have been counted. */
+struct invocation {
+    struct arguments arguments;
+    struct cluster *cluster; /* from --config, for the commands that take it */
+    struct arena *arena;
+    struct error *error;
+};
+
+/* Each returns an exit code, or EXIT_SEE_ERROR having printed nothing on standard output. */
+int command_keygen(const struct invocation *call);
+int command_init(const struct invocation *call);
+int command_status(const struct invocation *call);
+int command_run(const struct invocation *call);
+int command_runs(const struct invocation *call);
+int command_stop(const struct invocation *call);
+int command_logs(const struct invocation *call);
+int command_result(const struct invocation *call);
+int command_local(const struct invocation *call);
+
+static inline struct destination invocation_destination(const struct invocation *call)
+{
+    return (struct destination){call->arguments.out, call->arguments.json};
+}
+
+/* The shape that the options ask for, over the operands from `first_file` on. */
+static inline bool invocation_shape(const struct invocation *call, size_t first_file,
+                                    struct shape *shape)
+{
+    const struct arguments *arguments = &call->arguments;
+    const struct shape_request request = {
+        .files = arguments->operands + first_file,
+        .file_count = arguments->operand_count - first_file,
+        .agents = arguments->agents,
+        .topology = arguments->topology,
+        .seed = arguments->run.seed,
+    };
+    return shape_open(shape, &request, call->arena, call->error);
+}
+
+#endif

@@ -1,0 +1,130 @@
+#include <inttypes.h>
+#include <math.h>
+
+#include "commands/commands.h"
+#include "flow/survey.h"
+#include "net/tcp_cluster.h"
+#include "output/json.h"
+#include "output/terminal.h"
+
+static const char *const link_words[] = {
+    [LINK_UNKNOWN] = "unknown",
+    [LINK_DOWN] = "down",
+    [LINK_UP] = "up",
+};
+
+static const char *address_of(const struct invocation *call, uint32_t agent)
+{
+    return endpoint_format(&tcp_cluster_config(call->cluster)->nodes[agent].address,
+                           ARENA_NEW(call->arena, char, ENDPOINT_TEXT_BYTES));
+}
+
+static json_t *agent_json(const struct invocation *call, const struct survey *survey, uint32_t i)
+{
+    const Dg__Status *status = survey->agents[i];
+    json_t *agent = json_pack("{so so sb}", "name", output_text(call->cluster->names[i]), "address",
+                              output_text(address_of(call, i)), "up", status != NULL);
+    if (status == NULL) {
+        json_object_set_new(agent, "trouble", output_text(survey->troubles[i]));
+        return agent;
+    }
+    json_object_update_new(
+        agent,
+        json_pack("{so sI sI sb so so}", "version", output_text(status->version), "rows",
+                  (json_int_t)status->rows, "rejected", (json_int_t)status->rejected, "same_graph",
+                  status->graph_digest == call->cluster->graph_digest, "run",
+                  output_text(*status->run != '\0' ? status->run : NULL), "rounds",
+                  status->progress != NULL ? json_integer((json_int_t)status->progress->rounds)
+                                           : json_null()));
+    return agent;
+}
+
+static void print_json(const struct invocation *call, const struct survey *survey)
+{
+    const struct cluster *cluster = call->cluster;
+    json_t *agents = json_array(), *links = json_array();
+    for (uint32_t i = 0; i < cluster->count; i++)
+        json_array_append_new(agents, agent_json(call, survey, i));
+    for (uint32_t a = 0; a < cluster->graph->arc_count; a++) {
+        const struct arc arc = cluster->graph->arcs[a];
+        const struct surveyed_link *link = &survey->links[a];
+        json_t *up =
+            link->state == LINK_UNKNOWN ? json_null() : json_boolean(link->state == LINK_UP);
+        json_array_append_new(links, json_pack("{so so so so so}", "from",
+                                               output_text(cluster->names[arc.tail]), "to",
+                                               output_text(cluster->names[arc.head]), "up", up,
+                                               "loss", output_number(link->loss), "round_trip_ms",
+                                               output_number(link->round_trip_ms)));
+    }
+    output_json_print(json_pack("{si so so so}", "format", OUTPUT_FORMAT, "agents", agents, "links",
+                                links, "problems",
+                                output_texts(survey->problems.lines, survey->problems.count)));
+}
+
+static const char *describe_run(const Dg__Status *status, struct arena *arena)
+{
+    if (*status->run == '\0')
+        return "idle";
+    if (status->progress == NULL)
+        return status->run;
+    return arena_printf(arena, "%s, round %" PRIu64, status->run, status->progress->rounds);
+}
+
+static void print_agents(const struct invocation *call, const struct survey *survey)
+{
+    struct columns table = {"lllrrll", {.arena = call->arena}};
+    columns_add_row(&table, (const char *[]){"agent", "address", "state", "rows", "rejected",
+                                             "version", "run"});
+    for (uint32_t i = 0; i < call->cluster->count; i++) {
+        const Dg__Status *status = survey->agents[i];
+        const char *name = call->cluster->names[i], *address = address_of(call, i);
+        if (status == NULL)
+            columns_add_row(&table, (const char *[]){name, address, "down", "-", "-", "-", "-"});
+        else
+            columns_add_row(
+                &table, (const char *[]){name, address, "up",
+                                         arena_printf(call->arena, "%" PRIu64, status->rows),
+                                         arena_printf(call->arena, "%" PRIu64, status->rejected),
+                                         status->version, describe_run(status, call->arena)});
+    }
+    columns_print(&table, stdout);
+}
+
+static void print_links(const struct invocation *call, const struct survey *survey)
+{
+    const struct cluster *cluster = call->cluster;
+    struct arena *arena = call->arena;
+    struct columns table = {"llrr", {.arena = arena}};
+    columns_add_row(&table, (const char *[]){"link", "state", "loss", "round trip"});
+    for (uint32_t a = 0; a < cluster->graph->arc_count; a++) {
+        const struct arc arc = cluster->graph->arcs[a];
+        const struct surveyed_link *link = &survey->links[a];
+        const char *name =
+            arena_printf(arena, "%s -> %s", cluster->names[arc.tail], cluster->names[arc.head]);
+        const char *loss =
+            isfinite(link->loss) ? arena_printf(arena, "%.1f%%", 100 * link->loss) : "-";
+        const char *round_trip = isfinite(link->round_trip_ms)
+                                     ? arena_printf(arena, "%.2f ms", link->round_trip_ms)
+                                     : "-";
+        columns_add_row(&table, (const char *[]){name, link_words[link->state], loss, round_trip});
+    }
+    putchar('\n');
+    columns_print(&table, stdout);
+}
+
+int command_status(const struct invocation *call)
+{
+    const struct survey survey = survey_take(call->cluster, call->arena);
+    if (call->arguments.json) {
+        print_json(call, &survey);
+    } else {
+        print_agents(call, &survey);
+        if (call->cluster->graph->arc_count > 0)
+            print_links(call, &survey);
+        if (survey.problems.count > 0)
+            putchar('\n');
+    }
+    for (size_t i = 0; i < survey.problems.count; i++)
+        terminal_line(call->arguments.json ? stderr : stdout, "%s", survey.problems.lines[i]);
+    return survey.answered == call->cluster->count ? 0 : ERROR_FAILED;
+}

@@ -1,0 +1,139 @@
+#include "flow/run_flow.h"
+
+#include <sodium.h>
+#include <time.h>
+
+#include "coordinator/collect.h"
+#include "flow/ask.h"
+#include "flow/interrupt.h"
+#include "output/json.h"
+#include "output/progress.h"
+#include "output/terminal.h"
+
+struct run_identity run_flow_identity(struct arena *arena)
+{
+    struct timespec now;
+    struct tm utc;
+    char stamp[32];
+    clock_gettime(CLOCK_REALTIME, &now);
+    strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", gmtime_r(&now.tv_sec, &utc));
+    struct run_identity identity = {.unix_ms = now.tv_sec * 1000LL + now.tv_nsec / 1000000};
+    while (identity.token == 0)
+        randombytes_buf(&identity.token, sizeof identity.token);
+    /* The fraction of the second keeps quick runs in order; the rest keeps simultaneous ones apart.
+     */
+    identity.name = arena_printf(arena, "%s-%03x%03x", stamp, (unsigned)(now.tv_nsec / 250000),
+                                 randombytes_uniform(0x1000));
+    return identity;
+}
+
+const char *run_flow_directory(const struct destination *destination, const char *run,
+                               struct arena *arena)
+{
+    return destination->directory != NULL ? destination->directory
+                                          : arena_printf(arena, "diging-runs/%s", run);
+}
+
+void run_flow_announce(const Dg__Plan *plan)
+{
+    outcome_print_plan(plan, stderr);
+    for (size_t i = 0; i < plan->n_warnings; i++)
+        terminal_warn(plan->warnings[i]);
+}
+
+Dg__Plan *run_flow_launch(struct cluster *cluster, const struct run_options *options,
+                          const struct run_identity *identity, struct arena *arena,
+                          struct error *error)
+{
+    Dg__Plan *plan = launch_run(cluster, options, identity, arena, error);
+    if (plan != NULL)
+        run_flow_announce(plan);
+    return plan;
+}
+
+struct watch {
+    struct cluster *cluster;
+    bool stopping;
+};
+
+static bool on_progress(void *context, const Dg__Plan *plan, Dg__Progress *const *progress)
+{
+    struct watch *watch = context;
+    if (interrupt_seen() && !watch->stopping) {
+        watch->stopping = true;
+        progress_clear();
+        fputs("Stopping the run; press Ctrl-C again to leave without waiting.\n", stderr);
+        struct arena arena = {0};
+        ask_warn_of_troubles(watch->cluster, ask_stop(watch->cluster, plan->run, &arena));
+        arena_free(&arena);
+    }
+    progress_show(plan, progress);
+    return true;
+}
+
+size_t run_flow_collect_logs(struct cluster *cluster, struct outcome *outcome, struct arena *arena)
+{
+    outcome->logs = collect_logs(cluster, outcome->plan, arena);
+    size_t found = 0;
+    for (size_t i = 0; i < outcome->plan->n_members; i++) {
+        if (outcome->logs[i] != NULL)
+            found++;
+        else
+            terminal_line(stderr, "warning: %s gave no log, so residuals.csv leaves it out",
+                          outcome->plan->members[i]->name);
+    }
+    return found;
+}
+
+bool run_flow_collect(struct cluster *cluster, struct outcome *outcome, bool wait,
+                      struct arena *arena, struct error *error)
+{
+    struct watch watch = {.cluster = cluster};
+    const struct collect_watcher watcher = {on_progress, &watch};
+    outcome->result = collect_result(cluster, outcome->plan, wait, &watcher, arena, error);
+    progress_clear();
+    if (outcome->result == NULL)
+        return false;
+    run_flow_collect_logs(cluster, outcome, arena);
+    return true;
+}
+
+int run_flow_deliver(const struct outcome *outcome, const struct destination *destination,
+                     struct arena *arena)
+{
+    const Dg__Result *result = outcome->result;
+    const char *directory = run_flow_directory(destination, outcome->plan->run, arena);
+    struct error error;
+    const bool written = outcome_write_files(outcome, directory, &error);
+    for (size_t i = 0; i < result->n_warnings; i++)
+        terminal_warn(result->warnings[i]);
+    if (!destination->json) {
+        outcome_print_result(outcome, stdout);
+    } else {
+        output_json_print(outcome_json(outcome));
+        if (*result->message != '\0')
+            terminal_line(stderr, "%s: %s", result->status, result->message);
+    }
+    fflush(stdout);
+    const int code = outcome_exit_code(result->status);
+    if (!written) {
+        terminal_line(stderr, "digingctl: %s", error.message);
+        return code != 0 ? code : ERROR_FAILED;
+    }
+    if (!destination->json)
+        fputc('\n', stderr);
+    terminal_line(stderr, "The result and the residual log are in %s", directory);
+    return code;
+}
+
+int run_flow(struct cluster *cluster, const struct run_options *options,
+             const struct run_identity *identity, const struct destination *destination,
+             struct arena *arena, struct error *error)
+{
+    if (!outcome_check_directory(run_flow_directory(destination, identity->name, arena), error))
+        return EXIT_SEE_ERROR;
+    struct outcome outcome = {.plan = run_flow_launch(cluster, options, identity, arena, error)};
+    if (outcome.plan == NULL || !run_flow_collect(cluster, &outcome, true, arena, error))
+        return EXIT_SEE_ERROR;
+    return run_flow_deliver(&outcome, destination, arena);
+}

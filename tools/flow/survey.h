@@ -1,0 +1,29 @@
+/* The health of a cluster: each agent, each link, and what is probably wrong. */
+#ifndef DIGING_FLOW_SURVEY_H
+#define DIGING_FLOW_SURVEY_H
+
+#include "coordinator/cluster.h"
+
+enum link_state {
+    LINK_UNKNOWN, /* its receiver did not answer, or does not know of it */
+    LINK_DOWN,
+    LINK_UP,
+};
+
+struct surveyed_link {
+    enum link_state state;
+    double loss, round_trip_ms; /* NaN when unknown */
+};
+
+struct survey {
+    const Dg__Status **agents;   /* NULL for those that did not answer... */
+    const char **troubles;       /* ...and then why */
+    struct surveyed_link *links; /* one for each arc of cluster->graph */
+    uint32_t answered;
+    struct notes problems; /* each with its place, cause and remedy */
+};
+
+/* Has every agent probe its links, then reads what arrived. Lives in `arena`. */
+struct survey survey_take(struct cluster *cluster, struct arena *arena);
+
+#endif

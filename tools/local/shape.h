@@ -1,0 +1,49 @@
+/* A cluster on one machine: how many agents, which rows each gets, and who is linked to whom. */
+#ifndef DIGING_LOCAL_SHAPE_H
+#define DIGING_LOCAL_SHAPE_H
+
+#include "base/arena.h"
+#include "graph/graph.h"
+
+enum {
+    SHAPE_DEFAULT_AGENTS = 4,
+    SHAPE_MAX_AGENTS = 1000,
+};
+
+struct shape_request {
+    const char *const *files;
+    size_t file_count;
+    uint64_t agents; /* 0: one for each file, or the default for a single file */
+    const char *topology;
+    uint64_t seed;
+};
+
+struct shape {
+    uint32_t count;
+    const char **names; /* node0, node1, ... */
+    const char *const *files;
+    bool shared_file; /* agent i gets block i of files[0], instead of files[i] */
+    struct graph *graph;
+};
+
+/* Checks that the files can be opened. Borrows them, and uses `arena`. Fails with an ERROR_INPUT,
+ * and then there is nothing to release. */
+bool shape_open(struct shape *shape, const struct shape_request *request, struct arena *arena,
+                struct error *error);
+void shape_close(struct shape *shape);
+
+/* Where one agent lives, and what it reads. */
+struct placement {
+    uint16_t port;
+    const char *data; /* shape_can_name() must allow it */
+    bool whole;       /* the file holds this agent's rows alone */
+};
+
+/* Whether a path comes through a configuration file unchanged. */
+bool shape_can_name(const char *path);
+
+/* The text of a configuration on 127.0.0.1, with a placement for each agent. */
+char *shape_config(const struct shape *shape, const struct placement *placements,
+                   const char *key_file, struct arena *arena);
+
+#endif

@@ -1,0 +1,106 @@
+#include <math.h>
+
+#include "data/schema.h"
+#include "output/json.h"
+#include "output/outcome.h"
+
+static json_t *model_json(const double *x, size_t count)
+{
+    return count > 0 ? output_numbers(x, count) : json_null();
+}
+
+static json_t *agent_json(const Dg__AgentResult *agent, const Dg__Member *member)
+{
+    json_t *object =
+        json_pack("{so sI}", "name", output_text(agent->name), "rows", (json_int_t)member->rows);
+    const Dg__Progress *progress = agent->progress;
+    json_object_update_new(
+        object, progress == NULL
+                    ? json_pack("{sn sn sn sn}", "rounds", "bytes_sent", "datagrams_sent", "x")
+                    : json_pack("{sI sI sI so}", "rounds", (json_int_t)progress->rounds,
+                                "bytes_sent", (json_int_t)progress->bytes_sent, "datagrams_sent",
+                                (json_int_t)progress->datagrams_sent, "x",
+                                model_json(progress->x, progress->n_x)));
+    return object;
+}
+
+static void add_links(json_t *links, const Dg__Plan *plan, const Dg__AgentResult *receiver)
+{
+    for (size_t k = 0; receiver->progress != NULL && k < receiver->progress->n_links; k++) {
+        const Dg__LinkReport *link = receiver->progress->links[k];
+        if (link->from >= plan->n_members)
+            continue;
+        const double loss =
+            link->expected > 0 ? fmax(0, 1 - (double)link->received / (double)link->expected) : NAN;
+        const double round_trip_ms =
+            link->round_trip_us > 0 ? (double)link->round_trip_us / 1e3 : NAN;
+        json_array_append_new(
+            links,
+            json_pack("{so so so sI sI so}", "from", output_text(plan->members[link->from]->name),
+                      "to", output_text(receiver->name), "loss", output_number(loss), "expected",
+                      (json_int_t)link->expected, "received", (json_int_t)link->received,
+                      "round_trip_ms", output_number(round_trip_ms)));
+    }
+}
+
+static void put(json_t *object, const char *key, json_t *value)
+{
+    json_object_set_new(object, key, value);
+}
+
+static void put_settings(json_t *object, const Dg__Plan *plan)
+{
+    put(object, "loss", output_text(plan->problem->loss));
+    put(object, "huber_delta", output_number(plan->problem->huber_delta));
+    put(object, "l2", output_number(plan->problem->l2));
+    put(object, "algorithm", output_text(plan->algorithm));
+    put(object, "step", output_number(plan->tuning != NULL ? plan->tuning->step : NAN));
+}
+
+static void put_model(json_t *object, const Dg__Problem *problem, const Dg__Result *result)
+{
+    const size_t width = problem->schema->width;
+    struct arena arena = {0};
+    put(object, "features", output_texts(schema_feature_names(problem->schema, &arena), width));
+    arena_free(&arena);
+    if (result->n_x == width + (problem->intercept != 0)) {
+        put(object, "weights", output_numbers(result->x, width));
+        put(object, "intercept", output_number(problem->intercept ? result->x[width] : 0));
+    } else {
+        put(object, "weights", json_null());
+        put(object, "intercept", json_null());
+    }
+}
+
+json_t *outcome_json(const struct outcome *outcome)
+{
+    const Dg__Plan *plan = outcome->plan;
+    const Dg__Result *result = outcome->result;
+    json_t *object = json_pack("{si}", "format", OUTPUT_FORMAT);
+    put(object, "run", output_text(plan->run));
+    put(object, "status", output_text(result->status));
+    put(object, "message", output_text(result->message));
+    put(object, "rounds", json_integer((json_int_t)result->rounds));
+    put(object, "seconds", output_number(result->seconds));
+    put(object, "rows", json_integer((json_int_t)result->rows));
+    put(object, "objective", output_number(result->objective));
+    put(object, "gradient_norm", output_number(result->gradient_norm));
+    put(object, "error_estimate", output_number(result->error_estimate));
+    put_settings(object, plan);
+    put_model(object, plan->problem, result);
+
+    json_t *agents = json_array(), *links = json_array();
+    for (size_t i = 0; i < result->n_agents && i < plan->n_members; i++) {
+        json_array_append_new(agents, agent_json(result->agents[i], plan->members[i]));
+        add_links(links, plan, result->agents[i]);
+    }
+    put(object, "agents", agents);
+    put(object, "links", links);
+    put(object, "missing", output_texts(result->missing, result->n_missing));
+
+    json_t *warnings = output_texts(plan->warnings, plan->n_warnings);
+    for (size_t i = 0; i < result->n_warnings; i++)
+        json_array_append_new(warnings, output_text(result->warnings[i]));
+    put(object, "warnings", warnings);
+    return object;
+}

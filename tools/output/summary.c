@@ -1,0 +1,108 @@
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "data/schema.h"
+#include "output/outcome.h"
+#include "output/terminal.h"
+
+enum {
+    MOST_WEIGHTS_IN_FULL = 200,
+    LARGEST_WEIGHTS_SHOWN = 30,
+    WEIGHT_DIGITS = 7,
+};
+
+int outcome_exit_code(const char *status)
+{
+    static const struct {
+        const char *status;
+        int code;
+    } codes[] = {
+        {"converged", 0}, {"completed", 0}, {"partial", 3}, {"round-limit", 4}, {"diverged", 4},
+    };
+    for (size_t i = 0; i < COUNT_OF(codes); i++)
+        if (strcmp(codes[i].status, status) == 0)
+            return codes[i].code;
+    return ERROR_FAILED;
+}
+
+static const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+void outcome_print_plan(const Dg__Plan *plan, FILE *stream)
+{
+    uint64_t rows = 0;
+    for (size_t i = 0; i < plan->n_members; i++)
+        rows += plan->members[i]->rows;
+    const Dg__Problem *problem = plan->problem;
+    terminal_line(stream,
+                  "Run %s: %s loss, l2 %.6g, algorithm %s; %" PRIu64
+                  " row%s, %u feature%s, %zu agent%s",
+                  plan->run, problem->loss, problem->l2, plan->algorithm, rows, plural(rows),
+                  problem->schema->width, plural(problem->schema->width), plan->n_members,
+                  plural(plan->n_members));
+}
+
+static int compare_sizes(const void *left, const void *right, void *weights)
+{
+    const uint32_t i = *(const uint32_t *)left, j = *(const uint32_t *)right;
+    const double a = fabs(((const double *)weights)[i]), b = fabs(((const double *)weights)[j]);
+    return a != b ? (a < b) - (a > b) : (i > j) - (i < j);
+}
+
+static void print_weights(const Dg__Problem *problem, double *x, FILE *stream, struct arena *arena)
+{
+    const uint32_t width = problem->schema->width;
+    const uint32_t shown = width <= MOST_WEIGHTS_IN_FULL ? width : LARGEST_WEIGHTS_SHOWN;
+    uint32_t *order = ARENA_NEW(arena, uint32_t, width);
+    for (uint32_t j = 0; j < width; j++)
+        order[j] = j;
+    if (shown < width)
+        qsort_r(order, width, sizeof *order, compare_sizes, x);
+
+    char **names = schema_feature_names(problem->schema, arena);
+    struct columns table = {"lr", {.arena = arena}};
+    columns_add_row(&table, (const char *[]){"feature", "weight"});
+    for (uint32_t k = 0; k < shown; k++)
+        columns_add_row(
+            &table,
+            (const char *[]){names[order[k]], terminal_number(x[order[k]], WEIGHT_DIGITS, arena)});
+    if (problem->intercept)
+        columns_add_row(&table, (const char *[]){"(intercept)",
+                                                 terminal_number(x[width], WEIGHT_DIGITS, arena)});
+    fputc('\n', stream);
+    columns_print(&table, stream);
+    if (shown < width)
+        fprintf(stream, "These are the %u largest of %u weights; result.json has them all.\n",
+                shown, width);
+}
+
+void outcome_print_result(const struct outcome *outcome, FILE *stream)
+{
+    const Dg__Problem *problem = outcome->plan->problem;
+    const Dg__Result *result = outcome->result;
+    struct arena arena = {0};
+    terminal_line(stream, "Status: %s after %" PRIu64 " round%s in %s s", result->status,
+                  result->rounds, plural(result->rounds),
+                  terminal_number(result->seconds, 3, &arena));
+    if (*result->message != '\0')
+        terminal_line(stream, "Reason: %s", result->message);
+    for (size_t i = 0; i < result->n_missing; i++)
+        terminal_line(stream, "Left out: the rows of %s", result->missing[i]);
+    if (isfinite(result->objective))
+        terminal_line(stream, "Objective %s, gradient norm %s, estimated relative error %s",
+                      terminal_number(result->objective, 10, &arena),
+                      terminal_number(result->gradient_norm, 2, &arena),
+                      terminal_number(result->error_estimate, 2, &arena));
+    if (result->n_x == problem->schema->width + (problem->intercept != 0)) {
+        const int code = outcome_exit_code(result->status);
+        if (code != 0 && result->n_missing == 0)
+            fputs("These weights are where the run ended; they are not the solution.\n", stream);
+        print_weights(problem, result->x, stream, &arena);
+    }
+    arena_free(&arena);
+}

@@ -44,4 +44,10 @@ struct problem {
 /* Refuses anything malformed. The result borrows from `message`. */
 bool problem_decode(struct problem *problem, const Dg__Problem *message, struct error *error);
 
+/* Whether the objective might keep falling for ever, as it does for separable classes. */
+static inline bool problem_may_be_unbounded(const struct problem *problem)
+{
+    return problem->loss->exponential && problem->l2 == 0;
+}
+
 #endif

@@ -3,18 +3,31 @@
 #define DIGING_SOLVER_PLAN_H
 
 #include "base/arena.h"
-#include "graph/graph.h"
+#include "graph/network.h"
 #include "objective/problem.h"
+#include "solver/gauge.h"
+#include "solver/method.h"
 
 enum {
     PLAN_FORMAT = 1,
-    PLAN_MAX_RUN_NAME = 64
+    PLAN_MAX_RUN_NAME = 64,
+    PLAN_MAX_SIZE = 1 << 22, /* unknowns */
+    PLAN_MAX_PERIOD = 4096,
+    PLAN_MIN_PAYLOAD = 256,
+    PLAN_MAX_PAYLOAD = 65000,
+    PLAN_MIN_LOG = 16,
+    PLAN_MAX_LOG = 8192,
 };
 
 struct plan {
     const Dg__Plan *message;
     struct problem problem; /* in standard coordinates */
     struct graph *graph;
+    struct network network;
+    const struct method *method;
+    size_t size;   /* of a model */
+    uint64_t rows; /* over all members */
+    struct gauge gauge;
     struct arena arena;
 };
 

@@ -1,0 +1,69 @@
+/* DIGing with a preconditioner and momentum, and nothing to tune:
+ *     x(k+1) = W(k) (x(k) - α_i M_i⁻¹ y(k) + β (x(k) - x(k-1)))
+ *     y(k+1) = ∇f(x(k+1)) + net
+ * At a fixed point y is zero whatever M_i and α_i are, so they may differ between agents and be
+ * out of date. On a directed graph x is averaged by the receiver's weights and y handed over by
+ * the sender's, as in push-pull methods. */
+#include <math.h>
+
+#include "linalg/linalg.h"
+#include "solver/preconditioner.h"
+
+static double choose_step(struct solver *s)
+{
+    /* An agent that holds a share v of the network's mass sees v times the mean gradient. */
+    const double share = fmax(solver_weight(s, 0), 1e-3);
+    /* At first y is the agent's own gradient, which says little until it has been mixed. */
+    const double warmth = s->alone ? 1 : fmin(1, 1 * (double)(s->round + 1) * s->tuning.gap);
+    double step = fmin(warmth * s->step / share, preconditioner_step_limit(s));
+
+    /* Far from the solution, an exponential loss's curvature is no guide to a long step. */
+    const struct gauge *gauge = &s->plan->gauge;
+    if (s->plan->problem.loss->exponential && gauge->hessian != NULL) {
+        const double reach = 2 + 0.5 * gauge_prediction_change(gauge, s->x, s->scratch);
+        step = fmin(step, s->step * reach / gauge_prediction_change(gauge, s->pending, s->scratch));
+    }
+    return step;
+}
+
+static void offer(struct solver *s)
+{
+    double *previous = s->kept;
+    solver_track_gradient(s);
+    vector_copy(s->pending, s->y, s->size);
+    preconditioner_apply(s, s->pending);
+    const double step = choose_step(s);
+    for (size_t j = 0; j < s->size; j++) {
+        s->state[j] = s->x[j] - step * s->pending[j] + s->tuning.momentum * (s->x[j] - previous[j]);
+        previous[j] = s->x[j];
+    }
+    if (s->plan->gauge.hessian == NULL) { /* that M says nothing of the way still to go */
+        vector_copy(s->pending, s->y, s->size);
+        gauge_newton_step(&s->plan->gauge, s->pending);
+    }
+}
+
+static void begin(struct solver *s)
+{
+    vector_copy(s->kept, s->x, s->size);
+    preconditioner_begin(s);
+    offer(s);
+}
+
+static void advance(struct solver *s)
+{
+    vector_copy(s->x, s->mixed, s->size);
+    solver_evaluate(s);
+    preconditioner_advance(s);
+    offer(s);
+}
+
+const struct method method_auto = {
+    .name = "auto",
+    .graph = METHOD_ANY_GRAPH,
+    .has_state = true,
+    .mass_vectors = 1,
+    .preconditioned = true,
+    .begin = begin,
+    .advance = advance,
+};

@@ -1,0 +1,211 @@
+#include "solver/preconditioner.h"
+
+#include <math.h>
+
+#include "base/random.h"
+#include "linalg/linalg.h"
+
+enum {
+    FIRST_POWER_STEPS = 20,
+    POWER_STEPS = 6,
+    RELEARN_CYCLES = 10, /* to forget the rows of an agent that has left */
+};
+
+struct preconditioner {
+    double *factor; /* of M */
+    double *spare;
+    double *own;      /* this agent's Hessian... */
+    double *anchor;   /* ...at this model */
+    double *probe;    /* the leading eigenvector of M⁻¹ own, kept from cycle to cycle */
+    double stiffness; /* and its eigenvalue */
+    uint64_t cycle_rounds, cycle;
+    uint32_t cycles_due; /* whether or not the model moves */
+};
+
+/* The draft is a packed triangle behind the state. */
+static double *draft_of(const struct solver *s)
+{
+    return s->state + s->size;
+}
+
+static bool is_wide(const struct solver *s)
+{
+    return s->plan->gauge.hessian == NULL;
+}
+
+struct preconditioner *preconditioner_create(struct solver *s)
+{
+    struct preconditioner *p = ARENA_NEW(&s->arena, struct preconditioner, 1);
+    s->preconditioner = p;
+    if (is_wide(s)) {
+        p->stiffness = s->plan->message->members[s->self]->smoothness /
+                       s->plan->message->metric->most_curvature;
+        return p;
+    }
+    const size_t size = s->size;
+    p->factor = ARENA_NEW(&s->arena, double, size *size);
+    p->spare = ARENA_NEW(&s->arena, double, size *size);
+    p->own = ARENA_NEW(&s->arena, double, size *size);
+    p->anchor = ARENA_NEW(&s->arena, double, size);
+    p->probe = ARENA_NEW(&s->arena, double, size);
+    preconditioner_reset(s);
+    return p;
+}
+
+void preconditioner_reset(struct solver *s)
+{
+    if (is_wide(s))
+        return;
+    vector_copy(s->preconditioner->factor, s->plan->gauge.factor, s->size * s->size);
+    vector_copy(draft_of(s), s->plan->message->metric->hessian, s->shape.matrix_length);
+}
+
+void preconditioner_apply(const struct solver *s, double *v)
+{
+    if (is_wide(s))
+        vector_scale(v, 1 / s->plan->message->metric->most_curvature, s->size);
+    else
+        cholesky_solve(s->preconditioner->factor, v, s->size);
+}
+
+double preconditioner_step_limit(const struct solver *s)
+{
+    return 1 * pow(0.7, s->shrinks) / fmax(s->preconditioner->stiffness, 1e-3);
+}
+
+static void measure_stiffness(struct solver *s, int steps)
+{
+    struct preconditioner *p = s->preconditioner;
+    const size_t size = s->size;
+    double *image = s->scratch, *next = s->scratch + size;
+    /* A little noise lets a new direction take the lead. */
+    struct random random = {p->cycle};
+    for (size_t j = 0; j < size; j++)
+        p->probe[j] += 0.1 * (random_fraction(&random) - 0.5) / sqrt((double)size);
+    p->stiffness = 0;
+    for (int step = 0; step < steps; step++) {
+        matrix_times(p->own, p->probe, image, size);
+        vector_copy(next, image, size);
+        cholesky_solve(p->factor, next, size);
+        const double energy = vector_dot(p->probe, image, size), length = vector_norm(next, size);
+        if (!(energy > 0 && length > 0 && isfinite(length)))
+            return;
+        p->stiffness = vector_dot(image, next, size) / energy;
+        for (size_t j = 0; j < size; j++)
+            p->probe[j] = next[j] / length;
+    }
+}
+
+static void measure_own(struct solver *s)
+{
+    objective_hessian(s->objective, s->x, CURVATURE_SAFE, s->preconditioner->own);
+    vector_copy(s->preconditioner->anchor, s->x, s->size);
+}
+
+/* Factors the draft plus a multiple of the first Hessian into `spare`. */
+static bool factor_draft(struct solver *s, double multiple)
+{
+    const Dg__Metric *metric = s->plan->message->metric;
+    double *matrix = s->preconditioner->spare;
+    symmetric_unpack(draft_of(s), matrix, s->size);
+    metric_fill_flat(metric, metric->most_curvature, matrix, s->size);
+    vector_add(matrix, multiple, s->plan->gauge.hessian, s->size * s->size);
+    return cholesky_factor(matrix, s->size);
+}
+
+static void adopt_draft(struct solver *s)
+{
+    struct preconditioner *p = s->preconditioner;
+    if (s->everyone && problem_may_be_unbounded(&s->plan->problem) && !factor_draft(s, -1e-8))
+        s->alarm = SOLVER_UNBOUNDED;
+    /* Without some agents' rows there may be flat directions that the launch did not see. */
+    if (!factor_draft(s, s->everyone ? 1e-10 : 1e-6))
+        return;
+    double *old = p->factor;
+    p->factor = p->spare;
+    p->spare = old;
+}
+
+static void blend_own_into_draft(struct solver *s, double share)
+{
+    double *packed = s->preconditioner->spare;
+    symmetric_pack(s->preconditioner->own, packed, s->size);
+    if (!vector_is_finite(packed, s->shape.matrix_length))
+        return;
+    vector_scale(draft_of(s), 1 - share, s->shape.matrix_length);
+    vector_add(draft_of(s), share, packed, s->shape.matrix_length);
+}
+
+static bool has_moved(struct solver *s)
+{
+    const struct problem *problem = &s->plan->problem;
+    if (problem->loss->quadratic)
+        return false;
+    double *move = s->scratch + s->size;
+    for (size_t j = 0; j < s->size; j++)
+        move[j] = s->x[j] - s->preconditioner->anchor[j];
+    const double scale =
+        problem->loss->exponential ? 1 : fmin(problem->huber_delta, s->plan->message->metric->unit);
+    return gauge_prediction_change(&s->plan->gauge, move, s->scratch) > 0.05 * scale;
+}
+
+static void turn_cycle(struct solver *s)
+{
+    struct preconditioner *p = s->preconditioner;
+    if (has_moved(s)) {
+        measure_own(s);
+        p->cycles_due = MAX(p->cycles_due, 2);
+    }
+    const bool drafted = s->offers_matrix;
+    s->offers_matrix = p->cycles_due > 0;
+    p->cycles_due -= s->offers_matrix;
+    if (s->alone && s->offers_matrix)
+        blend_own_into_draft(s, 0.9);
+    if (drafted || (s->alone && s->offers_matrix))
+        adopt_draft(s);
+    if (!s->alone && s->offers_matrix)
+        blend_own_into_draft(s, 0.7);
+    if (drafted || s->offers_matrix)
+        measure_stiffness(s, POWER_STEPS);
+}
+
+void preconditioner_begin(struct solver *s)
+{
+    struct preconditioner *p = s->preconditioner;
+    if (is_wide(s))
+        return;
+
+    p->cycle_rounds = (uint64_t)fmin(1e9, ceil(1.0 / s->tuning.gap - 1e-9));
+    p->cycle = 0;
+    p->cycles_due = s->everyone ? 0 : RELEARN_CYCLES;
+    s->offers_matrix = false;
+    measure_own(s);
+    measure_stiffness(s, FIRST_POWER_STEPS);
+}
+
+static bool cycle_ends(const struct preconditioner *p, uint64_t round)
+{
+    return p->cycle_rounds > 0 && (round + 1) / p->cycle_rounds > p->cycle;
+}
+
+void preconditioner_advance(struct solver *s)
+{
+    struct preconditioner *p = s->preconditioner;
+    if (s->heard_matrix)
+        vector_copy(draft_of(s), s->mixed + s->size, s->shape.matrix_length);
+    if (cycle_ends(p, s->round)) {
+        p->cycle = (s->round + 1) / p->cycle_rounds;
+        turn_cycle(s);
+    }
+}
+
+double preconditioner_work(const struct solver *s, uint64_t round)
+{
+    const double size = (double)s->size;
+    if (is_wide(s))
+        return 0;
+    const bool refreshes =
+        cycle_ends(s->preconditioner, round) && (!s->plan->problem.loss->quadratic || !s->everyone);
+    return 4 * size * size +
+           (refreshes ? objective_hessian_cost(s->objective) + size * size * size : 0);
+}

@@ -1,0 +1,30 @@
+/* The M_i of `auto`: this agent's estimate of the pooled Hessian at the current model.
+ *
+ * It starts as the pooled Hessian from the launch. While the model moves, the agents work in
+ * cycles about as long as the graph takes to mix. At the start of one, each blends its own Hessian
+ * into a draft; during it the drafts travel with x and are averaged; at its end the draft becomes
+ * M_i. Wide data has no matrix: M is a multiple of the identity in standard coordinates. */
+#ifndef DIGING_SOLVER_PRECONDITIONER_H
+#define DIGING_SOLVER_PRECONDITIONER_H
+
+#include "solver/solver.h"
+
+/* Lives in the solver's arena. */
+struct preconditioner *preconditioner_create(struct solver *s);
+
+/* Goes back to the Hessian from the launch. */
+void preconditioner_reset(struct solver *s);
+
+void preconditioner_begin(struct solver *s);
+void preconditioner_advance(struct solver *s);
+
+/* v = M⁻¹ v */
+void preconditioner_apply(const struct solver *s, double *v);
+
+/* The longest step at which this agent's own rows do not make it overshoot. */
+double preconditioner_step_limit(const struct solver *s);
+
+/* Multiply-adds that the end of `round` adds to the gradient's. */
+double preconditioner_work(const struct solver *s, uint64_t round);
+
+#endif

@@ -1,0 +1,217 @@
+#include "solver/solver.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "linalg/linalg.h"
+#include "solver/preconditioner.h"
+
+static void allocate_vectors(struct solver *s)
+{
+    struct arena *arena = &s->arena;
+    const size_t size = s->size;
+    s->x = ARENA_NEW(arena, double, size);
+    s->gradient = ARENA_NEW(arena, double, size);
+    s->kept = ARENA_NEW(arena, double, 2 * size);
+    s->drift = ARENA_NEW(arena, double, size);
+    s->pending = ARENA_NEW(arena, double, size);
+    s->scratch = ARENA_NEW(arena, double, 3 * size);
+    s->state = ARENA_NEW(arena, double, size + s->shape.matrix_length);
+    s->mixed = ARENA_NEW(arena, double, size + s->shape.matrix_length);
+    s->mass = ARENA_NEW(arena, double, s->shape.mass_length);
+    s->net = ARENA_NEW(arena, double, s->shape.mass_length);
+    s->holding = ARENA_NEW(arena, bool, s->shape.slices);
+    s->y = s->mass;
+}
+
+struct solver *solver_create(const struct plan *plan, uint32_t self, const struct dataset *dataset,
+                             const double *x, struct error *error)
+{
+    struct solver *s = NEW(struct solver, 1);
+    *s = (struct solver){.plan = plan,
+                         .self = self,
+                         .shape = shape_of(plan),
+                         .size = plan->size,
+                         .dataset = dataset};
+    struct problem problem = plan->problem;
+    if (plan->message->file_units)
+        problem.basis.centre = problem.basis.scale = NULL;
+    s->objective = objective_create(&problem, dataset, error);
+    if (s->objective == NULL) {
+        solver_free(s);
+        return NULL;
+    }
+    allocate_vectors(s);
+    if (x != NULL)
+        basis_model_from_file(&problem.basis, x, s->x);
+    guard_create(&s->guard, s->x, s->size, &s->arena);
+    if (plan->method->preconditioned)
+        s->preconditioner = preconditioner_create(s);
+    return s;
+}
+
+void solver_free(struct solver *s)
+{
+    if (s == NULL)
+        return;
+    objective_free(s->objective);
+    dataset_release(s->dataset);
+    arena_free(&s->arena);
+    free(s);
+}
+
+void solver_evaluate(struct solver *s)
+{
+    s->value = objective_gradient(s->objective, s->x, s->gradient);
+}
+
+void solver_track_gradient(struct solver *s)
+{
+    for (size_t j = 0; j < s->size; j++)
+        s->y[j] = s->gradient[j] + s->net[j];
+}
+
+double solver_weight(const struct solver *s, size_t slice)
+{
+    return s->shape.weighted ? 1 + s->net[shape_weight_index(&s->shape, slice)] : 1;
+}
+
+/* A model, or a difference of two, from the method's coordinates. */
+static const double *in_file_units(const struct solver *s, const double *v, double *buffer)
+{
+    if (s->plan->message->file_units)
+        return v;
+    basis_model_to_file(&s->plan->problem.basis, v, buffer);
+    return buffer;
+}
+
+static const double *in_standard_units(const struct solver *s, const double *v, double *buffer)
+{
+    if (!s->plan->message->file_units)
+        return v;
+    basis_model_from_file(&s->plan->problem.basis, v, buffer);
+    return buffer;
+}
+
+void solver_model_to_file(const struct solver *s, double *x)
+{
+    if (in_file_units(s, s->x, x) != x)
+        vector_copy(x, s->x, s->size);
+}
+
+/* The larger of the way still to go and the distance from the other agents. */
+static double estimate_error(struct solver *s)
+{
+    const struct plan *plan = s->plan;
+    if (!plan->method->preconditioned) {
+        vector_copy(s->pending, s->y, s->size);
+        if (plan->message->file_units)
+            basis_gradient_from_file(&plan->problem.basis, s->pending, s->pending);
+        gauge_newton_step(&plan->gauge, s->pending);
+    }
+    const double *model = in_standard_units(s, s->x, s->scratch + s->size);
+    const double *drift = in_standard_units(s, s->drift, s->scratch + 2 * s->size);
+    return fmax(gauge_relative_error(&plan->gauge, model, s->pending, s->scratch),
+                gauge_relative_error(&plan->gauge, model, drift, s->scratch) / s->tuning.gap);
+}
+
+static void take_reading(struct solver *s)
+{
+    const Dg__Plan *plan = s->plan->message;
+    const double *y = s->y;
+    if (!plan->file_units) {
+        basis_gradient_to_file(&s->plan->problem.basis, s->y, s->scratch);
+        y = s->scratch;
+    }
+    s->reading.objective = s->value;
+    s->reading.gradient_norm = vector_norm(y, s->size);
+    s->reading.disagreement = vector_norm(in_file_units(s, s->drift, s->scratch), s->size);
+    if (plan->n_reference > 0)
+        s->reading.distance =
+            vector_distance(in_file_units(s, s->x, s->scratch), plan->reference, s->size);
+    s->reading.residual = estimate_error(s);
+}
+
+static void watch_growth(struct solver *s)
+{
+    const Dg__Plan *plan = s->plan->message;
+    const double gradient_norm = vector_norm(s->y, s->size);
+    /* A step that the user chose gets more rope: the run ends if it is found too long. */
+    const double limit = (plan->tuning->guarded ? 1e4 : 1e10) * plan->metric->gradient_size;
+    if (!(gradient_norm <= limit) || !isfinite(s->value) || !vector_is_finite(s->x, s->size) ||
+        (plan->tuning->guarded &&
+         guard_sees_cycle(&s->guard, s->x, gradient_norm, s->reading.residual < 1e-11)))
+        s->alarm = SOLVER_UNSTABLE;
+}
+
+static void choose_tuning(struct solver *s, const struct network *network)
+{
+    const struct plan *plan = s->plan;
+    const Dg__Tuning *given = plan->message->tuning;
+    s->tuning = (struct tuning){given->step, given->momentum, given->eagerness, given->gap};
+    if (plan->method->preconditioned && network->usable != NULL)
+        s->tuning = tuning_for_auto(network, plan->message->metric, given->eagerness);
+    s->step = plan->method->own_steps ? plan->message->members[s->self]->step : s->tuning.step;
+    s->step = ldexp(s->step, -(int)s->shrinks);
+    s->tuning.momentum *= pow(0.7, s->shrinks);
+}
+
+static void offer_weights(struct solver *s)
+{
+    for (size_t slice = 0; slice < s->shape.slices && s->shape.weighted; slice++)
+        s->mass[shape_weight_index(&s->shape, slice)] = solver_weight(s, slice);
+}
+
+void solver_begin_epoch(struct solver *s, const struct network *network, uint32_t members,
+                        uint32_t shrinks)
+{
+    const bool cut = shrinks != s->shrinks;
+    if (cut || s->alarm == SOLVER_UNSTABLE)
+        guard_retreat(&s->guard, s->x);
+    if (cut && s->preconditioner != NULL)
+        preconditioner_reset(s);
+    s->shrinks = shrinks;
+    s->everyone = members == s->plan->message->n_members;
+    s->alone = members == 1;
+    s->alarm = SOLVER_FINE;
+    s->round = 0;
+    choose_tuning(s, network);
+    guard_begin(&s->guard, s->x, s->tuning.gap, shrinks);
+
+    vector_zero(s->net, s->shape.mass_length);
+    vector_zero(s->drift, s->size);
+    for (size_t slice = 0; slice < s->shape.slices; slice++)
+        s->holding[slice] = false;
+    offer_weights(s);
+    solver_evaluate(s);
+    s->plan->method->begin(s);
+    take_reading(s);
+}
+
+void solver_advance(struct solver *s, uint64_t round, bool second_exchange)
+{
+    const struct method *method = s->plan->method;
+    s->round = round;
+    s->second_exchange = second_exchange;
+    if (method->has_state && !second_exchange)
+        for (size_t j = 0; j < s->size; j++)
+            s->drift[j] = s->mixed[j] - s->state[j];
+    method->advance(s);
+    offer_weights(s);
+    if (second_exchange == method->two_exchanges) {
+        take_reading(s);
+        watch_growth(s);
+    }
+}
+
+double solver_work(const struct solver *s, bool begins_epoch, uint64_t round)
+{
+    const double size = (double)s->size;
+    const double per_round = objective_gradient_cost(s->objective) + 20 * size +
+                             (s->plan->gauge.hessian != NULL ? size * size : 0);
+    if (s->preconditioner == NULL)
+        return per_round;
+    if (begins_epoch) /* a Hessian, and the spectrum of what is left of the graph */
+        return 20 * per_round + objective_hessian_cost(s->objective) + 1e4 * s->plan->graph->nodes;
+    return per_round + preconditioner_work(s, round);
+}

@@ -1,0 +1,12 @@
+common_sources += files(
+  'agent.c',
+  'epoch.c',
+  'history.c',
+  'inbox.c',
+  'ledger.c',
+  'link.c',
+  'receive.c',
+  'report.c',
+  'transmit.c',
+  'view.c',
+)

@@ -1,0 +1,12 @@
+tools_sources += files(
+  'ask.c',
+  'check.c',
+  'collect.c',
+  'launch.c',
+  'metric.c',
+  'outcome.c',
+  'planning.c',
+  'roster.c',
+  'run_options.c',
+  'survey.c',
+)

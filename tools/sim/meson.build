@@ -1,0 +1,1 @@
+tools_sources += files('control.c', 'events.c', 'hosts.c', 'sim.c')

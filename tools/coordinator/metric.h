@@ -1,0 +1,15 @@
+/* The metric that goes with a pooled Hessian. */
+#ifndef DIGING_COORDINATOR_METRIC_H
+#define DIGING_COORDINATOR_METRIC_H
+
+#include "base/arena.h"
+#include "plan.pb-c.h"
+
+/* For wide data, the least curvature that is assumed, as a share of the greatest. */
+#define METRIC_WIDE_FLOOR 1e-6
+
+/* Sets the Hessian (a packed triangle, borrowed), its flat directions and its range. */
+bool metric_set_hessian(Dg__Metric *metric, double *hessian, size_t size, struct arena *arena,
+                        struct error *error);
+
+#endif

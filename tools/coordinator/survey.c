@@ -1,0 +1,235 @@
+#include "coordinator/survey.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "coordinator/ask.h"
+#include "coordinator/metric.h"
+#include "data/schema.h"
+#include "linalg/linalg.h"
+#include "objective/objective.h"
+
+struct survey {
+    struct cluster *cluster;
+    const struct run_options *options;
+    Dg__Plan *plan;
+    struct notes *warnings;
+    struct arena *arena;
+    struct error *error;
+    const struct loss *loss;
+    double weight;           /* of all rows */
+    double *mean, *variance; /* of each feature, then the target */
+};
+
+static bool agree_on_schema(struct survey *s)
+{
+    const struct run_options *options = s->options;
+    Dg__Selection selection = options->selection;
+    if (options->loss != NULL) {
+        s->loss = loss_find(options->loss, s->error);
+        if (s->loss == NULL)
+            return false;
+        selection.target_kind = s->loss->target_kind;
+    }
+    const struct answer *answers =
+        ask_some(s->cluster, NULL, ASK(profile, PROFILE, &selection), ASK_DATA_MS, s->arena);
+    if (!answers_require(s->cluster, NULL, answers, DG__REPLY__KIND_PROFILE, s->error))
+        return false;
+    Dg__Profile **profiles = ARENA_NEW(s->arena, Dg__Profile *, s->cluster->count);
+    for (uint32_t i = 0; i < s->cluster->count; i++)
+        profiles[i] = answers[i].reply->profile;
+    Dg__Schema *schema = schema_agree(&selection, profiles, s->cluster->names, s->cluster->count,
+                                      s->arena, s->warnings, s->error);
+    if (schema == NULL)
+        return false;
+    if (s->loss == NULL)
+        s->loss = loss_find(schema->target_kind == DG__TARGET_KIND__TARGET_BINARY ? "logistic"
+                                                                                  : "squares",
+                            s->error);
+
+    Dg__Problem *problem = s->plan->problem = MESSAGE(s->arena, problem);
+    problem->schema = schema;
+    problem->loss = arena_string(s->arena, s->loss->name);
+    problem->huber_delta = options->huber_delta;
+    problem->intercept = !options->no_intercept;
+    problem->share = 1;
+    return true;
+}
+
+/* Chan's update, which keeps a constant column's variance exactly 0. */
+static void merge_moments(struct survey *s, const Dg__Evaluation *part)
+{
+    if (!(part->weight > 0))
+        return;
+    s->weight += part->weight;
+    const double share = part->weight / s->weight;
+    for (size_t j = 0; j < part->n_mean; j++) {
+        const double shift = part->mean[j] - s->mean[j];
+        s->mean[j] += share * shift;
+        s->variance[j] = (1 - share) * s->variance[j] + share * part->variance[j] +
+                         share * (1 - share) * shift * shift;
+    }
+}
+
+static bool count_rows(struct survey *s)
+{
+    const uint32_t count = s->cluster->count;
+    Dg__Evaluate ask = DG__EVALUATE__INIT;
+    ask.problem = s->plan->problem;
+    ask.moments = true;
+    struct pooled pooled;
+    if (!ask_evaluate(s->cluster, NULL, NULL, &ask, 1, &pooled, s->arena, s->error))
+        return false;
+
+    s->mean = ARENA_NEW(s->arena, double, ask.problem->schema->width + 1);
+    s->variance = ARENA_NEW(s->arena, double, ask.problem->schema->width + 1);
+    uint64_t *kept = ARENA_NEW(s->arena, uint64_t, count),
+             *dropped = ARENA_NEW(s->arena, uint64_t, count);
+    s->plan->members = ARENA_NEW(s->arena, Dg__Member *, count);
+    s->plan->n_members = count;
+    for (uint32_t i = 0; i < count; i++) {
+        const Dg__Evaluation *part = pooled.parts[i];
+        Dg__Member *member = s->plan->members[i] = MESSAGE(s->arena, member);
+        member->name = arena_string(s->arena, s->cluster->names[i]);
+        member->rows = kept[i] = part->rows;
+        member->weight = part->weight;
+        member->fingerprint = part->fingerprint;
+        dropped[i] = part->dropped;
+        merge_moments(s, part);
+    }
+    if (!schema_review_losses(&s->options->selection, s->cluster->names, kept, dropped, count,
+                              s->warnings, s->error))
+        return false;
+    if (!(s->weight > 0))
+        return error_input(s->error,
+                           "no agent has a row to fit; check the data files and --missing");
+    return true;
+}
+
+/* Standard coordinates give every unknown the same curvature at the start, the penalty's included.
+ */
+static bool choose_coordinates(struct survey *s)
+{
+    Dg__Problem *problem = s->plan->problem;
+    const size_t width = problem->schema->width;
+    const bool classifies = s->loss->target_kind != DG__TARGET_KIND__TARGET_NUMBER;
+    problem->share = s->cluster->count / s->weight;
+    problem->l2 = !isnan(s->options->l2) ? s->options->l2 : classifies ? 1 / s->weight : 0;
+    problem->n_centre = problem->n_scale = width;
+    problem->centre = ARENA_NEW(s->arena, double, width);
+    problem->scale = ARENA_NEW(s->arena, double, width);
+    for (size_t j = 0; j <= width; j++) {
+        if (!isfinite(s->variance[j] + s->mean[j] * s->mean[j]))
+            return error_input(
+                s->error, "%s: its values are too large to square; divide it by a power of ten",
+                j < width ? schema_feature_names(problem->schema, s->arena)[j] : "the target");
+    }
+    for (size_t j = 0; j < width; j++) {
+        problem->centre[j] = problem->intercept ? s->mean[j] : 0;
+        const double offset = s->mean[j] - problem->centre[j];
+        const double square = s->variance[j] + offset * offset + (classifies ? 4 : 1) * problem->l2;
+        problem->scale[j] = isnormal(square) ? sqrt(square) : 1;
+    }
+
+    s->plan->metric = MESSAGE(s->arena, metric);
+    const double spread = s->variance[width] > 0 ? sqrt(s->variance[width]) : fabs(s->mean[width]);
+    s->plan->metric->unit = classifies || !isnormal(spread) ? 1 : spread;
+    return true;
+}
+
+static void warn_of_flat_directions(struct survey *s, size_t size)
+{
+    enum {
+        NAMES_SHOWN = 8
+    };
+    const Dg__Metric *metric = s->plan->metric;
+    const Dg__Schema *schema = s->plan->problem->schema;
+    char **names = schema_feature_names(schema, s->arena);
+    const char *list = "";
+    size_t count = 0;
+    for (size_t j = 0; j < schema->width; j++) {
+        double share = 0;
+        for (size_t at = j; at < metric->n_flat; at += size)
+            share += metric->flat[at] * metric->flat[at];
+        if (share > 1e-8 && count++ < NAMES_SHOWN)
+            list = arena_printf(s->arena, "%s%s%s", list, count > 1 ? ", " : "", names[j]);
+    }
+    if (count > 0)
+        notes_add(s->warnings,
+                  "constant or collinear columns (%s%s): many sets of weights give these same "
+                  "predictions; add --l2 or use --exclude to make them unique",
+                  list, count > NAMES_SHOWN ? " and more" : "");
+}
+
+/* Without a Hessian, the top of the spectrum is the members' mean and the bottom is the penalty's.
+ */
+static void bound_wide_curvature(struct survey *s, const struct pooled *pooled)
+{
+    const Dg__Problem *problem = s->plan->problem;
+    Dg__Metric *metric = s->plan->metric;
+    for (uint32_t i = 0; i < s->cluster->count; i++)
+        metric->most_curvature += pooled->parts[i]->smoothness / s->cluster->count;
+    if (!(metric->most_curvature > 0))
+        metric->most_curvature = 1;
+    double least = metric->most_curvature;
+    for (size_t j = 0; j < problem->n_scale; j++)
+        least = fmin(least, problem->l2 / (problem->scale[j] * problem->scale[j]));
+    metric->least_curvature = fmax(least, METRIC_WIDE_FLOOR * metric->most_curvature);
+}
+
+static void note_gradient_size(struct survey *s, const struct basis *basis,
+                               const struct pooled *pooled)
+{
+    Dg__Metric *metric = s->plan->metric;
+    for (uint32_t i = 0; i < s->cluster->count; i++) {
+        Dg__Evaluation *part = pooled->parts[i];
+        if (s->plan->file_units)
+            basis_gradient_to_file(basis, part->gradient, part->gradient);
+        metric->gradient_size =
+            fmax(metric->gradient_size, vector_norm(part->gradient, part->n_gradient));
+    }
+    metric->gradient_size = fmax(metric->gradient_size, 1e-3 * metric->unit);
+}
+
+static bool measure_curvature(struct survey *s, bool with_smoothness)
+{
+    struct problem problem;
+    if (!problem_decode(&problem, s->plan->problem, s->error))
+        return false;
+    const size_t size = basis_dimension(&problem.basis);
+    Dg__Evaluate ask = DG__EVALUATE__INIT;
+    ask.problem = s->plan->problem;
+    ask.gradient = true;
+    ask.hessian = size <= OBJECTIVE_MAX_HESSIAN;
+    ask.smoothness = with_smoothness || !ask.hessian;
+    struct pooled pooled;
+    if (!ask_evaluate(s->cluster, NULL, NULL, &ask, 1.0 / s->cluster->count, &pooled, s->arena,
+                      s->error))
+        return false;
+    for (uint32_t i = 0; i < s->cluster->count; i++)
+        s->plan->members[i]->smoothness = pooled.parts[i]->smoothness;
+    note_gradient_size(s, &problem.basis, &pooled);
+    if (!ask.hessian) {
+        bound_wide_curvature(s, &pooled);
+        return true;
+    }
+    if (!metric_set_hessian(s->plan->metric, pooled.hessian, size, s->arena, s->error))
+        return false;
+    warn_of_flat_directions(s, size);
+    return true;
+}
+
+bool survey_data(struct cluster *cluster, const struct run_options *options, bool with_smoothness,
+                 Dg__Plan *plan, struct notes *warnings, struct arena *arena, struct error *error)
+{
+    struct survey s = {.cluster = cluster,
+                       .options = options,
+                       .plan = plan,
+                       .warnings = warnings,
+                       .arena = arena,
+                       .error = error};
+    return agree_on_schema(&s) && count_rows(&s) && choose_coordinates(&s) &&
+           measure_curvature(&s, with_smoothness);
+}

@@ -14,7 +14,7 @@ static bool column_is_sound(const Dg__ColumnProfile *column, const Dg__Profile *
            column->n_levels <= TABLE_MAX_LEVELS;
 }
 
-static bool profile_is_sound(const Dg__Profile *profile)
+bool profile_is_sound(const Dg__Profile *profile)
 {
     bool sound = (unsigned)profile->layout <= DG__LAYOUT__LAYOUT_LIBSVM &&
                  profile->n_header <= TABLE_MAX_COLUMNS && profile->kept <= profile->rows &&
@@ -28,7 +28,7 @@ static bool profile_is_sound(const Dg__Profile *profile)
     return sound;
 }
 
-static bool same_header(const Dg__Profile *a, const Dg__Profile *b, bool match_case)
+bool profiles_share_header(const Dg__Profile *a, const Dg__Profile *b, bool match_case)
 {
     bool same = a->n_header == b->n_header;
     for (size_t j = 0; same && j < a->n_header; j++)
@@ -87,7 +87,7 @@ static bool check_alignment(struct agreement *a, const struct member *other, boo
             other->name, right->file, right->n_header, first->name, left->n_header);
     const bool repeats = left->repeated_names || right->repeated_names;
     if (right->layout == DG__LAYOUT__LAYOUT_NAMED && (positional || repeats) &&
-        !same_header(left, right, repeats))
+        !profiles_share_header(left, right, repeats))
         return error_input(a->error,
                            "the headers of %s and %s differ, and cannot be matched since %s; give "
                            "every file a header of distinct names",
@@ -213,8 +213,7 @@ static bool build_feature(struct agreement *a, size_t feature, const char *name)
     if (column->text && pool.count == 1)
         notes_add(a->warnings, "column '%s' is always '%s', so it adds no feature", name,
                   pool.values[0]);
-    if (column->text && levels_look_like_ids(pool.count, pool.present))
-        notes_add(a->warnings, "column '%s' looks like an id; consider --exclude", name);
+
     const size_t width = column->text ? MAX(pool.count, 1) - 1 : 1;
     a->schema->width += (uint32_t)width;
     if (a->schema->impute) {
@@ -293,58 +292,4 @@ Dg__Schema *schema_agree(const Dg__Selection *selection, Dg__Profile *const *pro
         check_size(&a);
     arena_free(&a.scratch);
     return ok ? a.schema : NULL;
-}
-
-/* Appends an item to a list, in quotes. */
-static char *put_item(char *at, const char *item)
-{
-    *at++ = '"';
-    for (; *item != '\0'; item++)
-        at = *item == '"' ? stpcpy(at, "\"\"") : mempcpy(at, item, 1);
-    return stpcpy(at, "\",");
-}
-
-/* The list with the first site's names in place of positions. */
-static char *spell_out(const char *text, const struct names *names, struct arena *arena)
-{
-    const struct list list = list_parse(text, arena);
-    size_t size = 4 * strlen(text) + 4 * list.count + 1;
-    for (size_t j = 0; j < names->count; j++)
-        size += 2 * strlen(names->items[j]) + 3;
-    char *const spelled = ARENA_NEW(arena, char, 2 * size);
-    bool *seen = ARENA_NEW(arena, bool, names->count);
-    char *at = spelled;
-    for (size_t i = 0; i < list.count; i++) {
-        struct range range;
-        if (!names_resolve(names, list.items[i], &range)) {
-            at = put_item(at, list.items[i]);
-            continue;
-        }
-        for (size_t j = range.first; j < range.end; seen[j++] = true)
-            at = seen[j] ? at : put_item(at, names->items[j]);
-    }
-    return spelled;
-}
-
-Dg__Selection *schema_settle_selection(const Dg__Selection *selection, Dg__Profile *const *profiles,
-                                       size_t count, struct arena *arena)
-{
-    const Dg__Profile *first = NULL;
-    bool differ = false;
-    for (size_t i = 0; i < count; i++) {
-        if (profiles[i] == NULL || profiles[i]->rows == 0)
-            continue;
-        if (!profile_is_sound(profiles[i]) || profiles[i]->layout != DG__LAYOUT__LAYOUT_NAMED)
-            return NULL;
-        first = first != NULL ? first : profiles[i];
-        differ |= !same_header(first, profiles[i], false);
-    }
-    if (!differ)
-        return NULL;
-    const struct names names = names_index(first->header, first->n_header, arena);
-    Dg__Selection *settled = arena_clone(arena, selection);
-    settled->target = arena_string(arena, first->header[first->target->position]);
-    settled->features = spell_out(selection->features, &names, arena);
-    settled->exclude = spell_out(selection->exclude, &names, arena);
-    return settled;
 }

@@ -46,6 +46,7 @@ static bool use_given_positives(struct agreement *a, const struct pool *pool)
             notes_add(a->warnings, "--positive: no row has the label '%s'", typed);
         positives += rows;
     }
+
     if (positives > 0 && positives < a->kept)
         return true;
     return error_input(a->error,

@@ -28,7 +28,7 @@ struct agreement {
 struct pool {
     uint64_t numbers, texts, present;
     long double sum;
-    bool many;
+    bool many, declared;
     size_t count; /* of the values, which are in byte order */
     char **values;
     uint64_t *rows;
@@ -38,6 +38,10 @@ struct pool {
 
 /* `feature` is a position in the schema, or POOL_TARGET. */
 bool pool_column(struct agreement *a, size_t feature, const char *name, struct pool *pool);
+
+/* Whether a profile with rows is safe to index. */
+bool profile_is_sound(const Dg__Profile *profile);
+bool profiles_share_header(const Dg__Profile *a, const Dg__Profile *b, bool match_case);
 
 bool agree_target(struct agreement *a);
 bool agree_indices(struct agreement *a);

@@ -50,6 +50,46 @@ static void append(struct cell_text *text, uint32_t code)
         text->bytes[text->size++] = (char)(0x80 | (code >> 6 * i & 0x3f));
 }
 
+/* macOS writes an accent after its letter, and others write the two as one character. Joins the
+ * accent to the last letter of `text`, which it removes; otherwise gives `code` back. */
+static uint32_t compose(struct cell_text *text, uint32_t code)
+{
+    static const struct {
+        uint32_t accent;
+        const char *letters;
+        const uint_least16_t *joined;
+    } accents[] = {
+        {0x300, "AEIOUaeiou", u"ÀÈÌÒÙàèìòù"},
+        {0x301, "AEIOUYaeiouyCcLlNnRrSsZz", u"ÁÉÍÓÚÝáéíóúýĆćĹĺŃńŔŕŚśŹź"},
+        {0x302, "AEIOUaeiouCcGgHhJjSsWwYy", u"ÂÊÎÔÛâêîôûĈĉĜĝĤĥĴĵŜŝŴŵŶŷ"},
+        {0x303, "ANOanoIiUu", u"ÃÑÕãñõĨĩŨũ"},
+        {0x304, "AaEeIiOoUu", u"ĀāĒēĪīŌōŪū"},
+        {0x306, "AaEeGgIiOoUu", u"ĂăĔĕĞğĬĭŎŏŬŭ"},
+        {0x307, "CcEeGgIZz", u"ĊċĖėĠġİŻż"},
+        {0x308, "AEIOUaeiouyY", u"ÄËÏÖÜäëïöüÿŸ"},
+        {0x30a, "AaUu", u"ÅåŮů"},
+        {0x30b, "OoUu", u"ŐőŰű"},
+        {0x30c, "CcDdEeLlNnRrSsTtZz", u"ČčĎďĚěĽľŇňŘřŠšŤťŽž"},
+        {0x326, "SsTt", u"ȘșȚț"},
+        {0x327, "CcGgKkLlNnRrSsTt", u"ÇçĢģĶķĻļŅņŖŗŞşŢţ"},
+        {0x328, "AaEeIiUu", u"ĄąĘęĮįŲų"},
+    };
+    for (size_t i = 0; code >= 0x300 && text->size > 0 && i < COUNT_OF(accents); i++) {
+        const char *letter = strchr(accents[i].letters, text->bytes[text->size - 1]);
+        if (accents[i].accent == code && letter != NULL) {
+            text->size--;
+            return accents[i].joined[letter - accents[i].letters];
+        }
+    }
+    return code;
+}
+
+/* Typographic minus signs, and the full-width forms of East Asian keyboards. */
+static uint32_t plain_form(uint32_t code)
+{
+    return code == 0x2212 ? '-' : code >= 0xff01 && code <= 0xff5e ? code - 0xfee0 : code;
+}
+
 /* Control characters count as spaces, so that no name can drive a terminal. */
 static bool is_space(uint32_t code)
 {
@@ -76,7 +116,7 @@ void cell_text_read(struct cell_text *text, const struct field *field)
             if (gap)
                 append(text, ' ');
             gap = false;
-            append(text, code == 0x2212 ? '-' : code);
+            append(text, compose(text, plain_form(code)));
         }
     }
     text->bytes[text->size] = '\0';

@@ -33,7 +33,7 @@ uint64_t cell_text_hash(const struct cell_text *text);
 
 struct number_style {
     char decimal;
-    bool stated; /* by the user, so that "1,234" can only mean one thing */
+    bool stated; /* beyond doubt, so that "1,234" can only mean one thing */
 };
 
 /* Sets `value` for CELL_NUMBER. */
@@ -45,7 +45,7 @@ enum cell_kind cell_classify_loosely(const struct cell_text *text);
 /* Whether `cells` values, `distinct` of them different, name rows rather than categories. */
 static inline bool levels_look_like_ids(uint64_t distinct, uint64_t cells)
 {
-    return cells >= 10 && distinct >= cells - cells / 10;
+    return cells >= 8 && distinct >= cells - cells / 10;
 }
 
 /* Orders names and labels with letter case ignored (Latin, Greek and Cyrillic). */

@@ -29,6 +29,7 @@ static Dg__ColumnProfile *take(struct chooser *c, size_t position)
 {
     Dg__ColumnProfile *column = MESSAGE(c->notes->arena, column_profile);
     column->position = (uint32_t)position;
+    column->declared = c->sheet->columns[position].as_text;
     c->taken[position] = true;
     return column;
 }

@@ -116,7 +116,7 @@ static bool read_rows(struct sheet *sheet, const struct block *block, struct err
         if (!sheet_note_line(sheet, row.line, error) ||
             !read_row(sheet, block->dialect, &row, error))
             return false;
-        source_shed(block->source, cursor.rest.at);
+        source_shed(block->dialect->source, cursor.rest.at);
     }
     return true;
 }
@@ -154,7 +154,8 @@ static bool is_identifier(const struct sheet *survey, size_t column)
     qsort(cells, count, sizeof *cells, compare_cells);
     for (size_t i = 0; i < count; i++)
         distinct += i == 0 || cells[i] != cells[i - 1];
-    return levels_look_like_ids(distinct, present);
+    return levels_look_like_ids(distinct, present) ||
+           (named_id && present >= 3 && distinct == present);
 }
 
 static bool may_be_identifier(const struct sheet *sheet, size_t column)
@@ -172,7 +173,7 @@ static void find_identifiers(struct sheet *sheet, const struct block *block)
             continue;
         if (survey == NULL) {
             const size_t rows = MIN(SURVEY_ROWS, 20 + SURVEY_CELLS / sheet->stride);
-            const struct block top = {block->source, block->dialect, block->dialect->body, rows};
+            const struct block top = {block->dialect, block->dialect->body, rows};
             struct error ignored; /* the block that holds a bad row reports it */
             survey = sheet_create(sheet->name);
             read_rows(survey, &top, &ignored);

@@ -75,7 +75,8 @@ static int libsvm_vote(struct span line)
     double value;
     if (!fields_next(&fields, &label))
         return 0;
-    const bool numeric = number_scan(label.text.at, label.text.end, '.', &value) == label.text.end;
+    const bool numeric =
+        !label.quoted && number_scan(label.text.at, label.text.end, '.', &value) == label.text.end;
     int pairs = 0;
     for (; pairs < 3 && fields_next(&fields, &pair); pairs++) {
         const char *const colon = memchr(pair.text.at, ':', span_size(pair.text));
@@ -187,6 +188,7 @@ static bool detect_decimal(struct dialect *dialect, struct error *error)
         if (votes.points + votes.commas > 1000 ||
             dialect_next_row(dialect, &cursor, &row, error) != STEP_RECORD)
             break;
+        source_shed(dialect->source, cursor.rest.at);
         const size_t size = span_size(row.text);
         /* Between commas, a decimal comma needs quotes. */
         const bool commas = memchr(row.text.at, delimiter == ',' ? '"' : ',', size) != NULL;
@@ -197,6 +199,8 @@ static bool detect_decimal(struct dialect *dialect, struct error *error)
             votes.points++;
     }
     dialect->style.decimal = votes.commas > votes.points ? ',' : '.';
+    /* In such a file, a quoted "1,234" can only be thousands. */
+    dialect->style.stated = delimiter == ',' && votes.points > 0 && votes.commas == 0;
     if (votes.points + votes.commas > 0 || votes.doubt_line == 0)
         return true;
     return error_input(
@@ -276,10 +280,11 @@ static bool detect_table(struct dialect *dialect, struct sample *sample, struct 
            (dialect->style.stated || detect_decimal(dialect, error));
 }
 
-bool dialect_detect(struct dialect *dialect, const struct source *source,
+bool dialect_detect(struct dialect *dialect, struct source *source,
                     const struct read_options *options, struct error *error)
 {
     *dialect = (struct dialect){.options = *options,
+                                .source = source,
                                 .header = {source->text.at, source->text.at},
                                 .body = {.name = source->name, .rest = source->text}};
     struct sample sample;

@@ -21,9 +21,10 @@ struct dialect {
     struct span header; /* empty when there is none */
     size_t title_lines;
     struct cursor body;
+    struct source *source;
 };
 
-bool dialect_detect(struct dialect *dialect, const struct source *source,
+bool dialect_detect(struct dialect *dialect, struct source *source,
                     const struct read_options *options, struct error *error);
 
 /* The next row of data: empty rows, comments and repeats of the header are passed over. */

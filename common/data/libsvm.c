@@ -256,7 +256,7 @@ static bool read_rows(struct reader *reader)
         if (step == STEP_ERROR || !sheet_note_line(sheet, record.line, reader->error) ||
             !read_line(reader, &record, &sheet->labels[sheet->rows]) || !store_row(reader))
             return false;
-        source_shed(block->source, cursor.rest.at);
+        source_shed(block->dialect->source, cursor.rest.at);
     }
     if (sheet->row_start == NULL)
         return is_mostly_filled(reader) || make_sparse(reader);

@@ -17,6 +17,7 @@ common_sources += files(
   'records.c',
   'schema.c',
   'selection.c',
+  'settle.c',
   'sheet.c',
   'source.c',
   'split.c',

@@ -88,6 +88,7 @@ bool pool_column(struct agreement *a, size_t feature, const char *name, struct p
         pool->present += column->present;
         pool->sum += column->sum;
         pool->many |= column->many != 0;
+        pool->declared |= column->declared != 0;
         total += column->n_levels;
     }
     if (numeric != NULL && textual != NULL)
@@ -107,6 +108,12 @@ bool pool_column(struct agreement *a, size_t feature, const char *name, struct p
                            "column '%s' is over the limit of %d distinct values across the sites; "
                            "leave it out with --exclude",
                            name, TABLE_MAX_LEVELS);
+    if (textual != NULL && !pool->declared && levels_look_like_ids(pool->count, pool->present))
+        return error_input(
+            a->error,
+            "column '%s' looks like an id, since nearly every value differs; leave it out with "
+            "--exclude, or list it in `text_columns` if it holds categories",
+            name);
     return true;
 }
 

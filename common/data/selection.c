@@ -106,6 +106,12 @@ bool selection_validate(const Dg__Selection *selection, struct error *error)
         if (strlen(lists[i]) > SELECTION_MAX_BYTES)
             return error_input(error, "a list of columns is over the limit of %d bytes; use ranges",
                                SELECTION_MAX_BYTES);
+    size_t commas = 0;
+    for (const char *at = selection->positive; *at != '\0'; at++)
+        commas += *at == ',';
+    if (commas >= TABLE_MAX_LEVELS)
+        return error_input(error, "--positive is over the limit of %d labels; recode the target",
+                           TABLE_MAX_LEVELS);
     if (*selection->positive != '\0' && selection->target_kind == DG__TARGET_KIND__TARGET_NUMBER)
         return error_input(error, "--positive names a class, but this loss fits a number; drop "
                                   "--positive, or use --loss logistic");

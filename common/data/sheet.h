@@ -57,7 +57,6 @@ struct table {
 
 /* Some rows of a file, for a reader. */
 struct block {
-    struct source *source;
     const struct dialect *dialect;
     struct cursor start;
     size_t rows;

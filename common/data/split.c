@@ -8,15 +8,17 @@
 /* Whether the shard, read alone and with no settings, comes out as its block does. */
 static bool reads_alike(const struct dialect *dialect, struct span shard)
 {
-    const struct source source = {.name = "", .text = shard};
+    struct source source = {.name = "", .text = shard};
     const struct read_options *const wanted = &dialect->options;
+    const bool grouped = dialect->style.stated && (wanted->delimiter != ',' ||
+                                                   memchr(shard.at, '"', span_size(shard)) != NULL);
     struct dialect alone;
     struct error ignored;
     return dialect_detect(&alone, &source, &(struct read_options){0}, &ignored) &&
            alone.options.format == wanted->format && alone.options.header == wanted->header &&
            alone.options.delimiter == wanted->delimiter && alone.columns == dialect->columns &&
            alone.title_lines == 0 && alone.style.decimal == dialect->style.decimal &&
-           !dialect->style.stated && wanted->match_case != READ_YES &&
+           (alone.style.stated || !grouped) && wanted->match_case != READ_YES &&
            *wanted->text_columns == '\0';
 }
 
@@ -32,7 +34,7 @@ static bool write_shard(const struct dialect *dialect, struct span rows, const c
                         struct error *error)
 {
     struct read_options pinned = dialect->options;
-    if (dialect->style.decimal != '.' || pinned.delimiter == ';')
+    if (dialect->style.stated || dialect->style.decimal != '.' || pinned.delimiter == ';')
         pinned.decimal = dialect->style.decimal;
     char *settings = read_options_format_line(&pinned);
     char *bytes = malloc(strlen(settings) + span_size(dialect->header) + span_size(rows) + 3);
@@ -70,8 +72,10 @@ bool table_split_file(const char *path, const struct read_options *options,
     static const struct read_options defaults;
     options = options != NULL ? options : &defaults;
     struct source source;
+    if (options->parts > 0 && options->part >= options->parts)
+        return error_input(error, "%s: there is no such part; count from 1", path);
     struct dialect dialect;
-    struct block all = {.source = &source, .dialect = &dialect};
+    struct block all = {.dialect = &dialect};
     const bool ok =
         source_open(&source, path, error) && source_decode(&source, options->encoding, error) &&
         dialect_detect(&dialect, &source, options, error) &&

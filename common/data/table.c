@@ -75,7 +75,7 @@ bool block_find(struct block *block, uint32_t part, uint32_t parts, struct error
             break;
         if (record.line > TABLE_MAX_LINES)
             return too_many_lines(cursor.name, error);
-        source_shed(block->source, cursor.rest.at);
+        source_shed(block->dialect->source, cursor.rest.at);
     }
     const size_t first = block_first_row(rows, part, parts);
     block->rows = block_first_row(rows, (size_t)part + 1, parts) - first;
@@ -103,7 +103,7 @@ static struct table *read_source(struct source *source, const struct read_option
     options = options != NULL ? options : &defaults;
     const uint32_t part = options->parts > 0 ? options->part : 0, parts = MAX(options->parts, 1);
     struct dialect dialect;
-    struct block block = {.source = source, .dialect = &dialect};
+    struct block block = {.dialect = &dialect};
     if (!check_part(part, parts, error) || !source_decode(source, options->encoding, error) ||
         !check_line_count(source, error) || !dialect_detect(&dialect, source, options, error) ||
         !block_find(&block, part, parts, error))

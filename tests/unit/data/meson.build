@@ -1,0 +1,14 @@
+unit_tests += [
+  [
+    'data',
+    files(
+      'fixture.c',
+      'test_agreement.c',
+      'test_blocks.c',
+      'test_data.c',
+      'test_numbers.c',
+      'test_readers.c',
+    ),
+    [],
+  ],
+]

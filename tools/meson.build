@@ -3,10 +3,10 @@ tools_sources = files(
   'cli/arguments.c',
   'cli/help.c',
   'cli/option_table.c',
-  'flow/ask.c',
+  'flow/health.c',
   'flow/interrupt.c',
+  'flow/query.c',
   'flow/run_flow.c',
-  'flow/survey.c',
   'local/child.c',
   'local/local_cluster.c',
   'local/shape.c',
@@ -34,4 +34,22 @@ tools_dep = declare_dependency(
     dependencies: tools_deps,
   ),
   dependencies: tools_deps,
+)
+
+digingctl = executable(
+  'digingctl',
+  files(
+    'commands/init.c',
+    'commands/keygen.c',
+    'commands/local.c',
+    'commands/logs.c',
+    'commands/result.c',
+    'commands/run.c',
+    'commands/runs.c',
+    'commands/status.c',
+    'commands/stop.c',
+    'digingctl.c',
+  ),
+  dependencies: tools_dep,
+  install: true,
 )

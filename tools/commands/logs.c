@@ -3,16 +3,16 @@
 #include "output/json.h"
 #include "output/terminal.h"
 
-static void print_summary(const struct invocation *call, const struct outcome *outcome,
+static void print_summary(const struct invocation *call, const struct collected *collected,
                           const char *directory)
 {
-    const Dg__Plan *plan = outcome->plan;
+    const Dg__Plan *plan = collected->plan;
     const char *path = arena_printf(call->arena, "%s/residuals.csv", directory);
     struct notes missing = {.arena = call->arena};
     size_t rows = 0;
     for (size_t i = 0; i < plan->n_members; i++) {
-        if (outcome->logs[i] != NULL)
-            rows += outcome->logs[i]->n_round;
+        if (collected->logs[i] != NULL)
+            rows += collected->logs[i]->n_round;
         else
             notes_add(&missing, "%s", plan->members[i]->name);
     }
@@ -31,18 +31,18 @@ int command_logs(const struct invocation *call)
         collect_find(call->cluster, call->arguments.operands[0], call->arena, call->error);
     if (record == NULL)
         return EXIT_SEE_ERROR;
-    struct outcome outcome = {.plan = record->plan, .result = record->result};
+    struct collected collected = {.plan = record->plan, .result = record->result};
     const struct destination destination = invocation_destination(call);
     const char *directory = run_flow_directory(&destination, record->plan->run, call->arena);
-    if (!outcome_check_directory(directory, call->error))
+    if (!collected_check_directory(directory, call->error))
         return EXIT_SEE_ERROR;
-    if (run_flow_collect_logs(call->cluster, &outcome, call->arena) == 0) {
+    if (run_flow_collect_logs(call->cluster, &collected, call->arena) == 0) {
         error_set(call->error, ERROR_FAILED,
                   "no agent gave a log of run %s; see `digingctl status`", record->plan->run);
         return EXIT_SEE_ERROR;
     }
-    if (!outcome_write_files(&outcome, directory, call->error))
+    if (!collected_write_files(&collected, directory, call->error))
         return EXIT_SEE_ERROR;
-    print_summary(call, &outcome, directory);
+    print_summary(call, &collected, directory);
     return 0;
 }

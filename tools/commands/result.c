@@ -8,13 +8,14 @@ int command_result(const struct invocation *call)
         collect_find(call->cluster, call->arguments.operands[0], call->arena, call->error);
     if (record == NULL)
         return EXIT_SEE_ERROR;
-    struct outcome outcome = {.plan = record->plan};
+    struct collected collected = {.plan = record->plan};
     const struct destination destination = invocation_destination(call);
-    if (!outcome_check_directory(run_flow_directory(&destination, record->plan->run, call->arena),
-                                 call->error))
+    if (!collected_check_directory(run_flow_directory(&destination, record->plan->run, call->arena),
+                                   call->error))
         return EXIT_SEE_ERROR;
     run_flow_announce(record->plan);
-    if (!run_flow_collect(call->cluster, &outcome, call->arguments.wait, call->arena, call->error))
+    if (!run_flow_collect(call->cluster, &collected, call->arguments.wait, call->arena,
+                          call->error))
         return EXIT_SEE_ERROR;
-    return run_flow_deliver(&outcome, &destination, call->arena);
+    return run_flow_deliver(&collected, &destination, call->arena);
 }

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 #include "commands/commands.h"
-#include "flow/ask.h"
+#include "flow/query.h"
 #include "output/json.h"
 #include "output/terminal.h"
 
@@ -106,8 +106,8 @@ static void print_table(const struct listed_run *runs, size_t count, struct aren
 
 int command_runs(const struct invocation *call)
 {
-    const struct answer *answers = ask_runs(call->cluster, call->arena);
-    if (ask_warn_of_troubles(call->cluster, answers) == 0) {
+    const struct answer *answers = query_runs(call->cluster, call->arena);
+    if (query_warn_of_troubles(call->cluster, answers) == 0) {
         error_set(call->error, ERROR_FAILED, "no agent answers; start digingd on the hosts");
         return EXIT_SEE_ERROR;
     }

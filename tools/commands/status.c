@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "commands/commands.h"
-#include "flow/survey.h"
+#include "flow/health.h"
 #include "net/tcp_cluster.h"
 #include "output/json.h"
 #include "output/terminal.h"
@@ -19,13 +19,13 @@ static const char *address_of(const struct invocation *call, uint32_t agent)
                            ARENA_NEW(call->arena, char, ENDPOINT_TEXT_BYTES));
 }
 
-static json_t *agent_json(const struct invocation *call, const struct survey *survey, uint32_t i)
+static json_t *agent_json(const struct invocation *call, const struct health *health, uint32_t i)
 {
-    const Dg__Status *status = survey->agents[i];
+    const Dg__Status *status = health->agents[i];
     json_t *agent = json_pack("{so so sb}", "name", output_text(call->cluster->names[i]), "address",
                               output_text(address_of(call, i)), "up", status != NULL);
     if (status == NULL) {
-        json_object_set_new(agent, "trouble", output_text(survey->troubles[i]));
+        json_object_set_new(agent, "trouble", output_text(health->troubles[i]));
         return agent;
     }
     json_object_update_new(
@@ -39,15 +39,15 @@ static json_t *agent_json(const struct invocation *call, const struct survey *su
     return agent;
 }
 
-static void print_json(const struct invocation *call, const struct survey *survey)
+static void print_json(const struct invocation *call, const struct health *health)
 {
     const struct cluster *cluster = call->cluster;
     json_t *agents = json_array(), *links = json_array();
     for (uint32_t i = 0; i < cluster->count; i++)
-        json_array_append_new(agents, agent_json(call, survey, i));
+        json_array_append_new(agents, agent_json(call, health, i));
     for (uint32_t a = 0; a < cluster->graph->arc_count; a++) {
         const struct arc arc = cluster->graph->arcs[a];
-        const struct surveyed_link *link = &survey->links[a];
+        const struct link_health *link = &health->links[a];
         json_t *up =
             link->state == LINK_UNKNOWN ? json_null() : json_boolean(link->state == LINK_UP);
         json_array_append_new(links, json_pack("{so so so so so}", "from",
@@ -58,7 +58,7 @@ static void print_json(const struct invocation *call, const struct survey *surve
     }
     output_json_print(json_pack("{si so so so}", "format", OUTPUT_FORMAT, "agents", agents, "links",
                                 links, "problems",
-                                output_texts(survey->problems.lines, survey->problems.count)));
+                                output_texts(health->problems.lines, health->problems.count)));
 }
 
 static const char *describe_run(const Dg__Status *status, struct arena *arena)
@@ -70,13 +70,13 @@ static const char *describe_run(const Dg__Status *status, struct arena *arena)
     return arena_printf(arena, "%s, round %" PRIu64, status->run, status->progress->rounds);
 }
 
-static void print_agents(const struct invocation *call, const struct survey *survey)
+static void print_agents(const struct invocation *call, const struct health *health)
 {
     struct columns table = {"lllrrll", {.arena = call->arena}};
     columns_add_row(&table, (const char *[]){"agent", "address", "state", "rows", "rejected",
                                              "version", "run"});
     for (uint32_t i = 0; i < call->cluster->count; i++) {
-        const Dg__Status *status = survey->agents[i];
+        const Dg__Status *status = health->agents[i];
         const char *name = call->cluster->names[i], *address = address_of(call, i);
         if (status == NULL)
             columns_add_row(&table, (const char *[]){name, address, "down", "-", "-", "-", "-"});
@@ -90,7 +90,7 @@ static void print_agents(const struct invocation *call, const struct survey *sur
     columns_print(&table, stdout);
 }
 
-static void print_links(const struct invocation *call, const struct survey *survey)
+static void print_links(const struct invocation *call, const struct health *health)
 {
     const struct cluster *cluster = call->cluster;
     struct arena *arena = call->arena;
@@ -98,7 +98,7 @@ static void print_links(const struct invocation *call, const struct survey *surv
     columns_add_row(&table, (const char *[]){"link", "state", "loss", "round trip"});
     for (uint32_t a = 0; a < cluster->graph->arc_count; a++) {
         const struct arc arc = cluster->graph->arcs[a];
-        const struct surveyed_link *link = &survey->links[a];
+        const struct link_health *link = &health->links[a];
         const char *name =
             arena_printf(arena, "%s -> %s", cluster->names[arc.tail], cluster->names[arc.head]);
         const char *loss =
@@ -114,17 +114,17 @@ static void print_links(const struct invocation *call, const struct survey *surv
 
 int command_status(const struct invocation *call)
 {
-    const struct survey survey = survey_take(call->cluster, call->arena);
+    const struct health health = health_check(call->cluster, call->arena);
     if (call->arguments.json) {
-        print_json(call, &survey);
+        print_json(call, &health);
     } else {
-        print_agents(call, &survey);
+        print_agents(call, &health);
         if (call->cluster->graph->arc_count > 0)
-            print_links(call, &survey);
-        if (survey.problems.count > 0)
+            print_links(call, &health);
+        if (health.problems.count > 0)
             putchar('\n');
     }
-    for (size_t i = 0; i < survey.problems.count; i++)
-        terminal_line(call->arguments.json ? stderr : stdout, "%s", survey.problems.lines[i]);
-    return survey.answered == call->cluster->count ? 0 : ERROR_FAILED;
+    for (size_t i = 0; i < health.problems.count; i++)
+        terminal_line(call->arguments.json ? stderr : stdout, "%s", health.problems.lines[i]);
+    return health.answered == call->cluster->count ? 0 : ERROR_FAILED;
 }

@@ -1,6 +1,6 @@
 #include "commands/commands.h"
 #include "coordinator/collect.h"
-#include "flow/ask.h"
+#include "flow/query.h"
 #include "output/json.h"
 #include "output/terminal.h"
 
@@ -12,7 +12,7 @@ int command_stop(const struct invocation *call)
     if (record == NULL)
         return EXIT_SEE_ERROR;
     const char *run = record->plan->run;
-    const uint32_t told = ask_warn_of_troubles(cluster, ask_stop(cluster, run, call->arena));
+    const uint32_t told = query_warn_of_troubles(cluster, query_stop(cluster, run, call->arena));
     if (told == 0) {
         error_set(call->error, ERROR_FAILED,
                   "no agent could be told to stop; see `digingctl status`");

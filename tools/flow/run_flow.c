@@ -4,8 +4,8 @@
 #include <time.h>
 
 #include "coordinator/collect.h"
-#include "flow/ask.h"
 #include "flow/interrupt.h"
+#include "flow/query.h"
 #include "output/json.h"
 #include "output/progress.h"
 #include "output/terminal.h"
@@ -36,7 +36,7 @@ const char *run_flow_directory(const struct destination *destination, const char
 
 void run_flow_announce(const Dg__Plan *plan)
 {
-    outcome_print_plan(plan, stderr);
+    collected_print_plan(plan, stderr);
     for (size_t i = 0; i < plan->n_warnings; i++)
         terminal_warn(plan->warnings[i]);
 }
@@ -64,58 +64,59 @@ static bool on_progress(void *context, const Dg__Plan *plan, Dg__Progress *const
         progress_clear();
         fputs("Stopping the run; press Ctrl-C again to leave without waiting.\n", stderr);
         struct arena arena = {0};
-        ask_warn_of_troubles(watch->cluster, ask_stop(watch->cluster, plan->run, &arena));
+        query_warn_of_troubles(watch->cluster, query_stop(watch->cluster, plan->run, &arena));
         arena_free(&arena);
     }
     progress_show(plan, progress);
     return true;
 }
 
-size_t run_flow_collect_logs(struct cluster *cluster, struct outcome *outcome, struct arena *arena)
+size_t run_flow_collect_logs(struct cluster *cluster, struct collected *collected,
+                             struct arena *arena)
 {
-    outcome->logs = collect_logs(cluster, outcome->plan, arena);
+    collected->logs = collect_logs(cluster, collected->plan, arena);
     size_t found = 0;
-    for (size_t i = 0; i < outcome->plan->n_members; i++) {
-        if (outcome->logs[i] != NULL)
+    for (size_t i = 0; i < collected->plan->n_members; i++) {
+        if (collected->logs[i] != NULL)
             found++;
         else
             terminal_line(stderr, "warning: %s gave no log, so residuals.csv leaves it out",
-                          outcome->plan->members[i]->name);
+                          collected->plan->members[i]->name);
     }
     return found;
 }
 
-bool run_flow_collect(struct cluster *cluster, struct outcome *outcome, bool wait,
+bool run_flow_collect(struct cluster *cluster, struct collected *collected, bool wait,
                       struct arena *arena, struct error *error)
 {
     struct watch watch = {.cluster = cluster};
     const struct collect_watcher watcher = {on_progress, &watch};
-    outcome->result = collect_result(cluster, outcome->plan, wait, &watcher, arena, error);
+    collected->result = collect_result(cluster, collected->plan, wait, &watcher, arena, error);
     progress_clear();
-    if (outcome->result == NULL)
+    if (collected->result == NULL)
         return false;
-    run_flow_collect_logs(cluster, outcome, arena);
+    run_flow_collect_logs(cluster, collected, arena);
     return true;
 }
 
-int run_flow_deliver(const struct outcome *outcome, const struct destination *destination,
+int run_flow_deliver(const struct collected *collected, const struct destination *destination,
                      struct arena *arena)
 {
-    const Dg__Result *result = outcome->result;
-    const char *directory = run_flow_directory(destination, outcome->plan->run, arena);
+    const Dg__Result *result = collected->result;
+    const char *directory = run_flow_directory(destination, collected->plan->run, arena);
     struct error error;
-    const bool written = outcome_write_files(outcome, directory, &error);
+    const bool written = collected_write_files(collected, directory, &error);
     for (size_t i = 0; i < result->n_warnings; i++)
         terminal_warn(result->warnings[i]);
     if (!destination->json) {
-        outcome_print_result(outcome, stdout);
+        collected_print_result(collected, stdout);
     } else {
-        output_json_print(outcome_json(outcome));
+        output_json_print(collected_json(collected));
         if (*result->message != '\0')
             terminal_line(stderr, "%s: %s", result->status, result->message);
     }
     fflush(stdout);
-    const int code = outcome_exit_code(result->status);
+    const int code = collected_exit_code(result->status);
     if (!written) {
         terminal_line(stderr, "digingctl: %s", error.message);
         return code != 0 ? code : ERROR_FAILED;
@@ -130,10 +131,11 @@ int run_flow(struct cluster *cluster, const struct run_options *options,
              const struct run_identity *identity, const struct destination *destination,
              struct arena *arena, struct error *error)
 {
-    if (!outcome_check_directory(run_flow_directory(destination, identity->name, arena), error))
+    if (!collected_check_directory(run_flow_directory(destination, identity->name, arena), error))
         return EXIT_SEE_ERROR;
-    struct outcome outcome = {.plan = run_flow_launch(cluster, options, identity, arena, error)};
-    if (outcome.plan == NULL || !run_flow_collect(cluster, &outcome, true, arena, error))
+    struct collected collected = {.plan =
+                                      run_flow_launch(cluster, options, identity, arena, error)};
+    if (collected.plan == NULL || !run_flow_collect(cluster, &collected, true, arena, error))
         return EXIT_SEE_ERROR;
-    return run_flow_deliver(&outcome, destination, arena);
+    return run_flow_deliver(&collected, destination, arena);
 }

@@ -3,13 +3,13 @@
 #define DIGING_FLOW_RUN_FLOW_H
 
 #include "coordinator/launch.h"
-#include "output/outcome.h"
+#include "output/collected.h"
 
 enum {
     EXIT_SEE_ERROR = -1 /* in place of an exit code: the struct error has it, and the message */
 };
 
-/* Where an outcome goes. */
+/* Where a result goes. */
 struct destination {
     const char *directory; /* NULL: diging-runs/RUN */
     bool json;
@@ -28,15 +28,16 @@ Dg__Plan *run_flow_launch(struct cluster *cluster, const struct run_options *opt
 /* The saying alone. */
 void run_flow_announce(const Dg__Plan *plan);
 
-/* Fills in the result and the logs for outcome->plan, with live progress while it waits. After
+/* Fills in the result and the logs for collected->plan, with live progress while it waits. After
  * interrupt_catch(), Ctrl-C stops the run, which is then collected as usual. */
-bool run_flow_collect(struct cluster *cluster, struct outcome *outcome, bool wait,
+bool run_flow_collect(struct cluster *cluster, struct collected *collected, bool wait,
                       struct arena *arena, struct error *error);
 /* The logs alone, with a warning for each that is missing. Returns how many there are. */
-size_t run_flow_collect_logs(struct cluster *cluster, struct outcome *outcome, struct arena *arena);
+size_t run_flow_collect_logs(struct cluster *cluster, struct collected *collected,
+                             struct arena *arena);
 
 /* Writes the files, prints the result even if that fails, and returns the exit code. */
-int run_flow_deliver(const struct outcome *outcome, const struct destination *destination,
+int run_flow_deliver(const struct collected *collected, const struct destination *destination,
                      struct arena *arena);
 
 /* All of the above, having first checked the destination. An exit code, or EXIT_SEE_ERROR. */

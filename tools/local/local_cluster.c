@@ -14,8 +14,8 @@
 
 #include "base/memory.h"
 #include "config/lines.h"
-#include "flow/ask.h"
 #include "flow/interrupt.h"
+#include "flow/query.h"
 #include "local/child.h"
 #include "net/tcp_cluster.h"
 #include "output/terminal.h"
@@ -218,7 +218,7 @@ static bool await_daemons(struct local_cluster *local, struct error *error)
 {
     tcp_cluster_guard(local->cluster, start_has_failed, NULL);
     const struct answer *answers =
-        ask_status(local->cluster, NULL, false, START_LIMIT_MS, &local->arena);
+        query_status(local->cluster, NULL, false, START_LIMIT_MS, &local->arena);
     tcp_cluster_guard(local->cluster, NULL, NULL);
     if (interrupt_seen())
         return error_failed(error, "interrupted before the run began");

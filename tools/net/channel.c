@@ -157,7 +157,7 @@ static void on_read(uv_stream_t *stream, ssize_t got, const uv_buf_t *buffer)
     }
     const uint8_t *bytes = (const uint8_t *)buffer->base;
     size_t size = (size_t)got;
-    while (connection->channel != NULL) {
+    while (channel->connection == connection) {
         const enum session_event event = session_feed(connection->session, &bytes, &size);
         flush(connection);
         if (event == SESSION_HUNGRY)

@@ -7,12 +7,12 @@
 
 #include "base/file.h"
 #include "base/memory.h"
+#include "output/collected.h"
 #include "output/json.h"
-#include "output/outcome.h"
 
-static void write_result(const struct outcome *outcome, FILE *stream)
+static void write_result(const struct collected *collected, FILE *stream)
 {
-    char *text = output_json_text(outcome_json(outcome));
+    char *text = output_json_text(collected_json(collected));
     fputs(text, stream);
     free(text);
 }
@@ -20,10 +20,10 @@ static void write_result(const struct outcome *outcome, FILE *stream)
 /* result.json comes last, so that whoever finds it finds the others too. */
 static const struct output_file {
     const char *name;
-    void (*write)(const struct outcome *outcome, FILE *stream);
+    void (*write)(const struct collected *collected, FILE *stream);
     bool needs_result;
 } files[] = {
-    {"residuals.csv", outcome_write_residuals, false},
+    {"residuals.csv", collected_write_residuals, false},
     {"result.json", write_result, true},
 };
 
@@ -48,7 +48,7 @@ static int try_directory(const char *directory, struct arena *arena)
     return 0;
 }
 
-bool outcome_check_directory(const char *directory, struct error *error)
+bool collected_check_directory(const char *directory, struct error *error)
 {
     struct arena arena = {0};
     const int cause = try_directory(directory, &arena);
@@ -58,7 +58,7 @@ bool outcome_check_directory(const char *directory, struct error *error)
                        directory, strerror(cause));
 }
 
-static bool write_file(const struct outcome *outcome, const struct output_file *file,
+static bool write_file(const struct collected *collected, const struct output_file *file,
                        const char *path, struct error *error)
 {
     char *bytes = NULL;
@@ -66,7 +66,7 @@ static bool write_file(const struct outcome *outcome, const struct output_file *
     FILE *stream = open_memstream(&bytes, &size);
     if (stream == NULL)
         return error_failed(error, "%s: out of memory", path);
-    file->write(outcome, stream);
+    file->write(collected, stream);
     const bool whole = ferror(stream) == 0;
     const bool ok = fclose(stream) == 0 && whole
                         ? file_replace(path, bytes, size, 0666, false, error)
@@ -75,13 +75,14 @@ static bool write_file(const struct outcome *outcome, const struct output_file *
     return ok;
 }
 
-bool outcome_write_files(const struct outcome *outcome, const char *directory, struct error *error)
+bool collected_write_files(const struct collected *collected, const char *directory,
+                           struct error *error)
 {
     struct arena arena = {0};
     bool ok = file_make_directory(directory, 0777, error);
     for (size_t i = 0; ok && i < COUNT_OF(files); i++)
-        if (outcome->result != NULL || !files[i].needs_result)
-            ok = write_file(outcome, &files[i],
+        if (collected->result != NULL || !files[i].needs_result)
+            ok = write_file(collected, &files[i],
                             arena_printf(&arena, "%s/%s", directory, files[i].name), error);
     arena_free(&arena);
     return ok;

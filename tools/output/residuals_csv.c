@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "output/collected.h"
 #include "output/json.h"
-#include "output/outcome.h"
 
 static void write_name(FILE *stream, const char *name)
 {
@@ -56,15 +56,15 @@ static void write_row(FILE *stream, const char *agent, const Dg__Log *log, size_
     fprintf(stream, ",%d\n", OUTPUT_FORMAT);
 }
 
-void outcome_write_residuals(const struct outcome *outcome, FILE *stream)
+void collected_write_residuals(const struct collected *collected, FILE *stream)
 {
     /* The version is a column, since a comment line would trip plain CSV readers. */
     fputs("agent,round,seconds,gradient_norm,disagreement,objective,residual,bytes_sent,"
           "datagrams_sent,epoch,format\n",
           stream);
-    for (size_t i = 0; i < outcome->plan->n_members; i++) {
-        const Dg__Log *log = outcome->logs[i];
+    for (size_t i = 0; i < collected->plan->n_members; i++) {
+        const Dg__Log *log = collected->logs[i];
         for (size_t row = 0; log != NULL && row < log->n_round; row++)
-            write_row(stream, outcome->plan->members[i]->name, log, row);
+            write_row(stream, collected->plan->members[i]->name, log, row);
     }
 }

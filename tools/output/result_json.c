@@ -1,8 +1,8 @@
 #include <math.h>
 
 #include "data/schema.h"
+#include "output/collected.h"
 #include "output/json.h"
-#include "output/outcome.h"
 
 static json_t *model_json(const double *x, size_t count)
 {
@@ -72,10 +72,10 @@ static void put_model(json_t *object, const Dg__Problem *problem, const Dg__Resu
     }
 }
 
-json_t *outcome_json(const struct outcome *outcome)
+json_t *collected_json(const struct collected *collected)
 {
-    const Dg__Plan *plan = outcome->plan;
-    const Dg__Result *result = outcome->result;
+    const Dg__Plan *plan = collected->plan;
+    const Dg__Result *result = collected->result;
     json_t *object = json_pack("{si}", "format", OUTPUT_FORMAT);
     put(object, "run", output_text(plan->run));
     put(object, "status", output_text(result->status));

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 #include "data/schema.h"
-#include "output/outcome.h"
+#include "output/collected.h"
 #include "output/terminal.h"
 
 enum {
@@ -14,7 +14,7 @@ enum {
     WEIGHT_DIGITS = 7,
 };
 
-int outcome_exit_code(const char *status)
+int collected_exit_code(const char *status)
 {
     static const struct {
         const char *status;
@@ -33,7 +33,7 @@ static const char *plural(uint64_t count)
     return count == 1 ? "" : "s";
 }
 
-void outcome_print_plan(const Dg__Plan *plan, FILE *stream)
+void collected_print_plan(const Dg__Plan *plan, FILE *stream)
 {
     uint64_t rows = 0;
     for (size_t i = 0; i < plan->n_members; i++)
@@ -81,10 +81,10 @@ static void print_weights(const Dg__Problem *problem, double *x, FILE *stream, s
                 shown, width);
 }
 
-void outcome_print_result(const struct outcome *outcome, FILE *stream)
+void collected_print_result(const struct collected *collected, FILE *stream)
 {
-    const Dg__Problem *problem = outcome->plan->problem;
-    const Dg__Result *result = outcome->result;
+    const Dg__Problem *problem = collected->plan->problem;
+    const Dg__Result *result = collected->result;
     struct arena arena = {0};
     terminal_line(stream, "Status: %s after %" PRIu64 " round%s in %s s", result->status,
                   result->rounds, plural(result->rounds),
@@ -99,7 +99,7 @@ void outcome_print_result(const struct outcome *outcome, FILE *stream)
                       terminal_number(result->gradient_norm, 2, &arena),
                       terminal_number(result->error_estimate, 2, &arena));
     if (result->n_x == problem->schema->width + (problem->intercept != 0)) {
-        const int code = outcome_exit_code(result->status);
+        const int code = collected_exit_code(result->status);
         if (code != 0 && result->n_missing == 0)
             fputs("These weights are where the run ended; they are not the solution.\n", stream);
         print_weights(problem, result->x, stream, &arena);

@@ -1,0 +1,4 @@
+unit_tests += [
+  ['arguments', files('test_arguments.c'), [tools_dep]],
+  ['output', files('test_output.c'), [tools_dep]],
+]

@@ -1,6 +1,6 @@
 /* The health of a cluster: each agent, each link, and what is probably wrong. */
-#ifndef DIGING_FLOW_SURVEY_H
-#define DIGING_FLOW_SURVEY_H
+#ifndef DIGING_FLOW_HEALTH_H
+#define DIGING_FLOW_HEALTH_H
 
 #include "coordinator/cluster.h"
 
@@ -10,20 +10,20 @@ enum link_state {
     LINK_UP,
 };
 
-struct surveyed_link {
+struct link_health {
     enum link_state state;
     double loss, round_trip_ms; /* NaN when unknown */
 };
 
-struct survey {
-    const Dg__Status **agents;   /* NULL for those that did not answer... */
-    const char **troubles;       /* ...and then why */
-    struct surveyed_link *links; /* one for each arc of cluster->graph */
+struct health {
+    const Dg__Status **agents; /* NULL for those that did not answer... */
+    const char **troubles;     /* ...and then why */
+    struct link_health *links; /* one for each arc of cluster->graph */
     uint32_t answered;
     struct notes problems; /* each with its place, cause and remedy */
 };
 
 /* Has every agent probe its links, then reads what arrived. Lives in `arena`. */
-struct survey survey_take(struct cluster *cluster, struct arena *arena);
+struct health health_check(struct cluster *cluster, struct arena *arena);
 
 #endif

@@ -1,0 +1,32 @@
+# Everything but main() is a library, so that tests can drive the parts.
+daemon_dep = declare_dependency(
+  include_directories: include_directories('.'),
+  link_with: static_library(
+    'daemon',
+    files(
+      'alarm.c',
+      'archive.c',
+      'daemon.c',
+      'history.c',
+      'launch.c',
+      'links.c',
+      'log.c',
+      'meter.c',
+      'options.c',
+      'record.c',
+      'requests.c',
+      'resolver.c',
+      'runner.c',
+      'server.c',
+      'setup.c',
+      'sockets.c',
+      'store.c',
+      'udp.c',
+      'worker.c',
+    ),
+    dependencies: [common_dep, uv_dep],
+  ),
+  dependencies: [common_dep, uv_dep],
+)
+
+digingd = executable('digingd', 'main.c', dependencies: daemon_dep, install: true)

@@ -1,7 +1,7 @@
 protoc = find_program('protoc-c')
 protobuf_dep = dependency('libprotobuf-c')
 
-proto_names = ['data', 'plan', 'gossip', 'state', 'result', 'control']
+proto_names = ['data', 'plan', 'gossip', 'state', 'result', 'control', 'store']
 proto_inputs = []
 proto_outputs = []
 foreach name : proto_names

@@ -1,0 +1,200 @@
+#include "daemon.h"
+
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+#include "base/memory.h"
+#include "log.h"
+#include "requests.h"
+#include "sockets.h"
+
+/* Values that decay towards zero would otherwise slow a round a hundredfold on their way through
+ * the subnormal range. Threads inherit the setting. */
+static void flush_subnormals(void)
+{
+#if defined(__SSE2__)
+    _mm_setcsr(_mm_getcsr() | 0x8040); /* results, and operands */
+#elif defined(__aarch64__)
+    uint64_t control;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(control));
+    __asm__ volatile("msr fpcr, %0" : : "r"(control | 1U << 24));
+#endif
+}
+
+static struct store *open_store(const struct options *options, const char *node,
+                                struct error *error)
+{
+    struct arena arena = {0};
+    const char *parent = options->state_dir;
+    const char *from_systemd = getenv("STATE_DIRECTORY"); /* a list, with colons */
+    if (parent == NULL && from_systemd != NULL && *from_systemd != '\0')
+        parent = arena_printf(&arena, "%.*s", (int)strcspn(from_systemd, ":"), from_systemd);
+    const bool chosen = parent != NULL;
+    if (!chosen)
+        parent =
+            arena_printf(&arena, "%s/diging-state", dirname(arena_string(&arena, options->config)));
+
+    bool unwritable;
+    const bool none = strcmp(parent, "none") == 0;
+    struct store *store =
+        store_open(none ? NULL : arena_printf(&arena, "%s/%s", parent, node), &unwritable, error);
+    if (store == NULL && unwritable && !chosen) {
+        log_warning("%s cannot be written, so runs are kept in memory and a restart forgets them; "
+                    "give --state-dir DIR",
+                    parent);
+        store = store_open(NULL, &unwritable, error);
+    }
+    arena_free(&arena);
+    return store;
+}
+
+static void on_gossip(void *context, uint32_t from, const Dg__Gossip *gossip, uint64_t now_us)
+{
+    struct daemon *daemon = context;
+    const struct run *armed = daemon->launch.armed;
+    if (armed != NULL && gossip->token == armed->plan->message->token)
+        launch_go(daemon);
+    const struct run *run = daemon->runner.run;
+    if (run != NULL && gossip->token == run->plan->message->token)
+        agent_receive(run->agent, from, gossip, MAX(now_us, run->started_us));
+}
+
+static void on_drained(void *context)
+{
+    runner_drive(&((struct daemon *)context)->runner);
+}
+
+static void on_caller_left(void *context, uint64_t caller)
+{
+    launch_caller_left(&((struct daemon *)context)->launch, caller);
+}
+
+static void on_signal(uv_signal_t *signal, int number)
+{
+    (void)number;
+    uv_stop(signal->loop);
+}
+
+static void save_node(struct store *store, void *context)
+{
+    (void)context;
+    store_save_node(store);
+}
+
+static bool start(struct daemon *daemon, struct sockets sockets, struct error *error)
+{
+    uv_loop_t *loop = &daemon->loop;
+    flush_subnormals();
+    daemon->boot = store_next_boot(daemon->history.store);
+    daemon->site = site_create(daemon->setup.table);
+    daemon->site_worker = worker_create(loop);
+    daemon->history.worker = worker_create(loop);
+    daemon->links =
+        links_create(loop, sockets.udp, &daemon->setup, daemon->boot,
+                     (struct links_events){on_gossip, on_drained, requests_probed, daemon});
+    daemon->server = server_create(loop, sockets.tcp, &daemon->setup,
+                                   (struct server_events){requests_answer, on_caller_left, daemon});
+    daemon->runner = (struct runner){.links = daemon->links,
+                                     .history = &daemon->history,
+                                     .finished = requests_run_finished,
+                                     .context = daemon};
+    if (!runner_open(&daemon->runner, loop, error) || !server_start(daemon->server, error))
+        return false;
+    launch_open(daemon);
+    history_submit(&daemon->history, save_node, NULL, NULL);
+    uv_update_time(loop);
+    links_start(daemon->links);
+    runner_drive(&daemon->runner);
+
+    const int signals[COUNT_OF(daemon->signals)] = {SIGTERM, SIGINT};
+    for (size_t i = 0; i < COUNT_OF(signals); i++) {
+        uv_signal_init(loop, &daemon->signals[i]);
+        uv_signal_start(&daemon->signals[i], on_signal, signals[i]);
+    }
+    char address[ENDPOINT_TEXT_BYTES];
+    log_info("node %s is listening on %s with %zu rows", daemon->setup.node->name,
+             endpoint_format(&daemon->setup.node->listen, address),
+             table_rows(daemon->setup.table));
+    return true;
+}
+
+static void close_handle(uv_handle_t *handle, void *context)
+{
+    (void)context;
+    if (!uv_is_closing(handle))
+        uv_close(handle, NULL);
+}
+
+static void dismantle(struct daemon *daemon)
+{
+    uv_walk(&daemon->loop, close_handle, NULL);
+    uv_run(&daemon->loop, UV_RUN_DEFAULT);
+    uv_loop_close(&daemon->loop);
+    runner_close(&daemon->runner);
+    server_free(daemon->server);
+    links_free(daemon->links);
+    worker_free(daemon->history.worker);
+    worker_free(daemon->site_worker);
+    site_free(daemon->site);
+    arena_free(&daemon->history.arena);
+}
+
+static void stop(struct daemon *daemon)
+{
+    /* Closing the handles restores the default action, which must not spoil a clean exit. */
+    sigset_t late;
+    sigemptyset(&late);
+    sigaddset(&late, SIGTERM);
+    sigaddset(&late, SIGINT);
+    pthread_sigmask(SIG_BLOCK, &late, NULL);
+
+    server_stop(daemon->server);
+    launch_cancel(&daemon->launch);
+    if (daemon->runner.run != NULL && !daemon->runner.run->concluded)
+        runner_checkpoint(&daemon->runner);
+    worker_drain(daemon->history.worker);
+    log_info("node %s has stopped", daemon->setup.node->name);
+    /* A gradient or a name look-up cannot be interrupted, and nothing needs its outcome. */
+    if (!worker_idle(daemon->site_worker) || !worker_idle(daemon->runner.worker) ||
+        !links_idle(daemon->links))
+        _exit(EXIT_SUCCESS);
+}
+
+static bool serve(struct daemon *daemon, struct sockets sockets, struct error *error)
+{
+    const int status = uv_loop_init(&daemon->loop);
+    if (status != 0)
+        return error_failed(error, "cannot start (%s); raise the limit on open files",
+                            uv_strerror(status));
+    const bool started = start(daemon, sockets, error);
+    if (started) {
+        uv_run(&daemon->loop, UV_RUN_DEFAULT);
+        stop(daemon);
+    }
+    dismantle(daemon);
+    return started;
+}
+
+/* The port is taken before the data loads, so that an early coordinator waits instead of being
+ * refused. */
+bool daemon_run(const struct options *options, struct error *error)
+{
+    struct daemon daemon = {0};
+    struct setup *setup = &daemon.setup;
+    struct sockets sockets = {-1, -1};
+    bool ok = (!options->inherit_sockets || sockets_inherit(&sockets, error)) &&
+              setup_load(setup, options, error);
+    if (ok)
+        daemon.history.store = open_store(options, setup->node->name, error);
+    ok = daemon.history.store != NULL &&
+         (options->inherit_sockets || sockets_bind(&sockets, setup->node, error)) &&
+         setup_load_data(setup, error) && serve(&daemon, sockets, error);
+    store_close(daemon.history.store);
+    setup_free(setup);
+    return ok;
+}

@@ -1,0 +1,53 @@
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "daemon.h"
+#include "log.h"
+
+static bool check(const struct options *options, struct error *error)
+{
+    struct setup setup;
+    const bool ok = setup_load(&setup, options, error) && setup_load_data(&setup, error);
+    if (ok && !options->quiet)
+        printf("%s is valid: %u node%s; %s has %zu rows\n", options->config, setup.config->count,
+               setup.config->count == 1 ? "" : "s", setup.node->name, table_rows(setup.table));
+    setup_free(&setup);
+    return ok;
+}
+
+/* Until the loop takes the signals over there is nothing to save. */
+static void exit_at_once(int number)
+{
+    (void)number;
+    _exit(EXIT_SUCCESS);
+}
+
+static bool obey(const struct options *options, struct error *error)
+{
+    if (options->help || options->version) {
+        fputs(options->help ? options_help : "digingd " DIGING_VERSION "\n", stdout);
+        return true;
+    }
+    if (options->quiet)
+        log_set_level(LOG_LEVEL_ERROR);
+    if (options->check)
+        return check(options, error);
+    signal(SIGTERM, exit_at_once);
+    signal(SIGINT, exit_at_once);
+    /* A closed connection or a file size limit is an error to handle, not a reason to die. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    return daemon_run(options, error);
+}
+
+int main(int count, char **arguments)
+{
+    struct options options;
+    struct error error;
+    if (options_parse(&options, count, arguments, &error) && obey(&options, &error))
+        return EXIT_SUCCESS;
+    log_error("%s", error.message);
+    return (int)error.kind;
+}

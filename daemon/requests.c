@@ -1,0 +1,253 @@
+#include "requests.h"
+
+#include <string.h>
+
+#include "archive.h"
+#include "base/memory.h"
+#include "clock.h"
+#include "daemon.h"
+
+enum {
+    MAX_POLL_MS = 60000,
+    MAX_PROBE_MS = 500, /* probes that overlap prolong one burst */
+};
+
+static void answer_status(struct call *call)
+{
+    const struct daemon *daemon = call->context;
+    const struct run *run = daemon->runner.run;
+    struct arena *arena = &call->arena;
+    Dg__Status *status = call->reply.status = MESSAGE(arena, status);
+    call->reply.kind_case = DG__REPLY__KIND_STATUS;
+    status->name = arena_string(arena, daemon->setup.node->name);
+    status->version = arena_string(arena, DIGING_VERSION);
+    status->graph_digest = daemon->setup.digest;
+    status->boot = daemon->boot;
+    status->rows = table_rows(daemon->setup.table);
+    if (run != NULL && !run->finished) {
+        status->run = arena_string(arena, run_name(run));
+        status->progress = agent_progress(run->agent, false, arena);
+    }
+    struct notes problems = {.arena = arena};
+    for (size_t i = 0; i < daemon->history.problems.count; i++)
+        notes_add(&problems, "%s", daemon->history.problems.lines[i]);
+    links_report(daemon->links, status, &problems);
+    status->problems = problems.lines;
+    status->n_problems = problems.count;
+    call_finish(call);
+}
+
+void requests_probed(void *daemon)
+{
+    server_wake(((struct daemon *)daemon)->server, answer_status);
+}
+
+static void finish(void *call)
+{
+    call_finish(call);
+}
+
+static void ask_site(void *context)
+{
+    struct call *call = context;
+    const struct daemon *daemon = call->context;
+    if (!call->abandoned)
+        site_answer(daemon->site, call->request, &call->reply, &call->arena);
+}
+
+/* Where the request keeps the name of its run; NULL if it has none. */
+static char **name_in(Dg__Request *request)
+{
+    switch (request->kind_case) {
+    case DG__REQUEST__KIND_GO:
+        return &request->go->run;
+    case DG__REQUEST__KIND_POLL:
+        return &request->poll->run;
+    case DG__REQUEST__KIND_FETCH:
+        return &request->fetch->run;
+    case DG__REQUEST__KIND_LOG:
+        return &request->log->run;
+    case DG__REQUEST__KIND_STOP:
+        return &request->stop->run;
+    case DG__REQUEST__KIND_RESUME:
+        return &request->resume->run;
+    case DG__REQUEST__KIND_CONCLUDE:
+        return &request->conclude->run;
+    default:
+        return NULL;
+    }
+}
+
+static bool is_named(const struct run *run, const char *name)
+{
+    return run != NULL && strcmp(run_name(run), name) == 0;
+}
+
+static void ask_archive(struct store *store, void *context)
+{
+    struct call *call = context;
+    char **name = name_in(call->request);
+    archive_answer(store, name != NULL ? *name : "", call->request, &call->reply, &call->arena);
+}
+
+/* The reply also waits for every write that was asked for before. */
+static void answer_from_store(struct call *call)
+{
+    history_submit(&((struct daemon *)call->context)->history, ask_archive, finish, call);
+}
+
+static void finish_run_list(void *context)
+{
+    struct call *call = context;
+    const struct run *run = ((struct daemon *)call->context)->runner.run;
+    const Dg__RunList *list = call->reply.runs;
+    for (size_t i = 0; i < list->n_runs; i++)
+        if (is_named(run, list->runs[i]->run))
+            list->runs[i]->progress =
+                archive_brief(agent_progress(run->agent, false, &call->arena));
+    call_finish(call);
+}
+
+static void end_poll(struct call *call)
+{
+    call->request->poll->wait_ms = 0;
+    requests_answer(call);
+}
+
+void requests_run_finished(void *daemon)
+{
+    server_wake(((struct daemon *)daemon)->server, end_poll);
+}
+
+static void answer_poll(struct call *call, const struct run *run)
+{
+    const Dg__Poll *poll = call->request->poll;
+    if (!run->finished && poll->wait_ms > 0) {
+        call_hold(call, MIN(poll->wait_ms, MAX_POLL_MS), end_poll);
+        return;
+    }
+    call->reply.kind_case = DG__REPLY__KIND_PROGRESS;
+    call->reply.progress = agent_progress(run->agent, poll->with_x, &call->arena);
+    call_finish(call);
+}
+
+static void answer_log(struct call *call, const struct run *run)
+{
+    call->reply.kind_case = DG__REPLY__KIND_LOG;
+    call->reply.log = agent_log(run->agent, &call->arena);
+    call_finish(call);
+}
+
+static void answer_live(struct call *call, struct run *run)
+{
+    const Dg__Request *request = call->request;
+    switch (request->kind_case) {
+    case DG__REQUEST__KIND_POLL:
+        answer_poll(call, run);
+        return;
+    case DG__REQUEST__KIND_LOG:
+        answer_log(call, run);
+        return;
+    case DG__REQUEST__KIND_RESUME:
+        if (run->concluded)
+            break;
+        if (run->finished && !launch_require_idle(call))
+            return;
+        agent_resume(run->agent, request->resume->generation, clock_now_us());
+        break;
+    case DG__REQUEST__KIND_STOP:
+        if (!run->finished)
+            agent_stop(run->agent, clock_now_us());
+        break;
+    case DG__REQUEST__KIND_CONCLUDE:
+        run->concluded = true;
+        break;
+    default:
+        break;
+    }
+    runner_drive(run->runner);
+    answer_from_store(call);
+}
+
+static void answer_armed(struct call *call, struct run *run)
+{
+    struct daemon *daemon = call->context;
+    switch (call->request->kind_case) {
+    case DG__REQUEST__KIND_POLL:
+        answer_poll(call, run);
+        break;
+    case DG__REQUEST__KIND_LOG:
+        answer_log(call, run);
+        break;
+    case DG__REQUEST__KIND_FETCH:
+        call->reply.kind_case = DG__REPLY__KIND_RECORD;
+        call->reply.record = MESSAGE(&call->arena, run_record);
+        call->reply.record->plan = (Dg__Plan *)run->plan->message;
+        call_finish(call);
+        break;
+    case DG__REQUEST__KIND_STOP:
+        launch_cancel(&daemon->launch);
+        call_done(call);
+        break;
+    default: /* Go; and a Resume or a Conclude shows that the run has started elsewhere */
+        launch_go(daemon);
+        answer_live(call, run);
+    }
+}
+
+static void answer_about_run(struct call *call, char **name)
+{
+    struct daemon *daemon = call->context;
+    const Dg__Request *request = call->request;
+    if (strcmp(*name, "last") == 0 && daemon->launch.last[0] != '\0')
+        *name = arena_string(&call->arena, daemon->launch.last);
+    if (request->kind_case == DG__REQUEST__KIND_CONCLUDE && request->conclude->result == NULL)
+        call_refuse(call, INPUT, "a run cannot be concluded without a result; send one");
+    else if (is_named(daemon->runner.run, *name))
+        answer_live(call, daemon->runner.run);
+    else if (is_named(daemon->launch.armed, *name))
+        answer_armed(call, daemon->launch.armed);
+    else if (launch_delay(call, *name))
+        return;
+    else if (request->kind_case == DG__REQUEST__KIND_RESUME)
+        launch_resume(call, *name);
+    else
+        answer_from_store(call);
+}
+
+void requests_answer(struct call *call)
+{
+    struct daemon *daemon = call->context;
+    char **name = name_in(call->request);
+    switch (call->request->kind_case) {
+    case DG__REQUEST__KIND_STATUS:
+        if (call->request->status->probe) {
+            links_probe(daemon->links);
+            call_hold(call, MAX_PROBE_MS, answer_status);
+        } else {
+            answer_status(call);
+        }
+        break;
+    case DG__REQUEST__KIND_RESERVE:
+        if (launch_reserve(call))
+            answer_status(call);
+        break;
+    case DG__REQUEST__KIND_PROFILE:
+    case DG__REQUEST__KIND_EVALUATE:
+        call->job = (struct job){.work = ask_site, .done = finish, .context = call};
+        worker_submit(daemon->site_worker, &call->job);
+        break;
+    case DG__REQUEST__KIND_ARM:
+        launch_arm(call);
+        break;
+    case DG__REQUEST__KIND_RUNS:
+        history_submit(&daemon->history, ask_archive, finish_run_list, call);
+        break;
+    default:
+        if (name != NULL)
+            answer_about_run(call, name);
+        else
+            call_refuse(call, FAILED, "digingd %s does not know this request; upgrade it",
+                        DIGING_VERSION);
+    }
+}

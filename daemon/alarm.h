@@ -2,9 +2,8 @@
 #ifndef DIGING_DAEMON_ALARM_H
 #define DIGING_DAEMON_ALARM_H
 
-#include <uv.h>
-
 #include "base/error.h"
+#include "loop.h"
 
 struct alarm {
     void (*ring)(void *context);

@@ -251,6 +251,14 @@ static void read_stored(struct making *making, struct stored_run *stored)
     making->origin.checkpoint = store_get(stored, PART_CHECKPOINT, &making->arena);
 }
 
+static uint32_t generation_reached(const Dg__Checkpoint *checkpoint)
+{
+    const Dg__Progress *progress = checkpoint != NULL ? checkpoint->progress : NULL;
+    if (progress == NULL)
+        return 0;
+    return progress->verdict != NULL ? progress->verdict->generation : progress->generation;
+}
+
 static void read_for_resume(struct store *store, void *context)
 {
     struct making *making = context;
@@ -262,9 +270,7 @@ static void read_for_resume(struct store *store, void *context)
     }
     reply_done(&call->reply, &call->arena);
     read_stored(making, stored);
-    const Dg__Checkpoint *checkpoint = making->origin.checkpoint;
-    if (checkpoint != NULL && checkpoint->progress != NULL &&
-        checkpoint->progress->generation >= call->request->resume->generation)
+    if (generation_reached(making->origin.checkpoint) >= call->request->resume->generation)
         making->plan = NULL;
     if (making->plan == NULL)
         return;

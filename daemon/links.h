@@ -3,9 +3,8 @@
 #ifndef DIGING_DAEMON_LINKS_H
 #define DIGING_DAEMON_LINKS_H
 
-#include <uv.h>
-
 #include "control.pb-c.h"
+#include "loop.h"
 #include "setup.h"
 
 struct links_events {

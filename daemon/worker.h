@@ -4,7 +4,8 @@
 #define DIGING_DAEMON_WORKER_H
 
 #include <stdbool.h>
-#include <uv.h>
+
+#include "loop.h"
 
 /* The submitter owns it, and keeps it alive until `done` is called. */
 struct job {

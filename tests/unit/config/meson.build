@@ -1,0 +1,1 @@
+unit_tests += [['config', files('test_config.c'), []], ['keys', files('test_keys.c'), []]]

@@ -20,7 +20,7 @@ const char *address_look_up(union address *address, const struct endpoint *endpo
     if (status != 0)
         return gai_strerror(status);
     const struct addrinfo *chosen = found;
-    for (const struct addrinfo *at = found; at != NULL; at = at->ai_next)
+    for (const struct addrinfo *at = found->ai_next; at != NULL; at = at->ai_next)
         if (at->ai_family == family && chosen->ai_family != family)
             chosen = at;
     memset(address, 0, sizeof *address);
@@ -78,7 +78,7 @@ bool sockets_bind(struct sockets *sockets, const struct config_node *node, struc
     const struct endpoint *listen = &node->listen;
     char text[ENDPOINT_TEXT_BYTES];
     endpoint_format(listen, text);
-    union address address;
+    union address address = {0};
     const bool everywhere = *listen->host == '\0';
     const char *trouble = everywhere ? NULL : address_look_up(&address, listen, AF_INET);
     if (trouble != NULL)

@@ -27,6 +27,9 @@ static void push(struct worker *worker, struct queue *queue, struct job *job)
     pthread_mutex_lock(&worker->lock);
     *(queue->first != NULL ? &queue->last->next : &queue->first) = job;
     queue->last = job;
+    /* Under the lock: once the loop has its last job back, it may close the handle. */
+    if (queue == &worker->finished)
+        uv_async_send(&worker->wakeup);
     pthread_mutex_unlock(&worker->lock);
     pthread_cond_broadcast(&worker->changed);
 }
@@ -47,7 +50,6 @@ static void perform(struct worker *worker, struct job *job)
 {
     job->work(job->context);
     push(worker, &worker->finished, job);
-    uv_async_send(&worker->wakeup);
 }
 
 static void *serve(void *context)

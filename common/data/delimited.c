@@ -77,7 +77,8 @@ static bool read_row(struct sheet *sheet, const struct dialect *dialect, const s
 {
     struct fields fields = {row->text, dialect->options.delimiter, false};
     /* Between commas, a decimal comma is always in quotes. */
-    const char decimal = dialect->style.decimal == fields.delimiter ? '\n' : dialect->style.decimal;
+    const char decimal =
+        (char)(dialect->style.decimal == fields.delimiter ? '\n' : dialect->style.decimal);
     double *cells = sheet->values + sheet->rows * sheet->stride;
     struct field field;
     size_t count = 0;

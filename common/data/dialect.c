@@ -9,6 +9,8 @@ enum {
     SCORED_FIELDS = 64,
 };
 
+static const char delimiters[] = "\t;|, ";
+
 enum step dialect_next_row(const struct dialect *dialect, struct cursor *cursor,
                            struct record *record, struct error *error)
 {
@@ -108,7 +110,8 @@ static double delimiter_score(const struct sample *sample, char delimiter)
     for (size_t i = 0; i < MIN(sample->count, 40); i++) {
         struct fields fields = {sample->records[i].text, delimiter, false};
         struct field field;
-        for (size_t j = 0; j < SCORED_FIELDS && fields_next(&fields, &field); j++, count++) {
+        for (size_t j = 0; j < SCORED_FIELDS && fields_next(&fields, &field); j++) {
+            count++;
             struct cell_text text;
             cell_text_read(&text, &field);
             if (cell_classify_loosely(&text) == CELL_NUMBER || text.size == 0)
@@ -125,7 +128,7 @@ static char detect_delimiter(const struct dialect *dialect, struct sample *sampl
 {
     char best = 0;
     double best_score = -INFINITY;
-    for (const char *candidate = "\t;|, "; *candidate != '\0'; candidate++) {
+    for (const char *candidate = delimiters; *candidate != '\0'; candidate++) {
         struct error ignored;
         sample_take(sample, dialect, *candidate, &ignored);
         const double score = sample->agreeing > 0 ? delimiter_score(sample, *candidate) : -INFINITY;
@@ -244,7 +247,7 @@ static bool read_preamble(struct dialect *dialect, struct error *error)
         }
         dialect->body = after;
     } else if (span_starts(first.text, "sep=") && span_size(first.text) == 5 &&
-               memchr("\t;|, ", first.text.at[4], 5) != NULL) {
+               first.text.at[4] != '\0' && strchr(delimiters, first.text.at[4]) != NULL) {
         file.delimiter = first.text.at[4];
         dialect->body = after;
     }
@@ -261,13 +264,13 @@ static bool detect_table(struct dialect *dialect, struct sample *sample, struct 
     const size_t first_line = sample->records[0].line;
     if (options->delimiter == 0)
         options->delimiter = detect_delimiter(dialect, sample);
-    const bool whole =
-        sample_take(sample, dialect, options->delimiter != 0 ? options->delimiter : ',', error);
+    const bool whole = sample_take(
+        sample, dialect, (char)(options->delimiter != 0 ? options->delimiter : ','), error);
     if (!whole)
         return false;
     if (sample->count == 0)
         return true;
-    if (sample->width < 2)
+    if (sample->width < 2 || options->delimiter == 0)
         return error_input(error,
                            "%s:%zu: there is only one column, and a fit needs a feature and a "
                            "target; separate them with commas, or set `delimiter` for this node",
@@ -291,7 +294,7 @@ bool dialect_detect(struct dialect *dialect, struct source *source,
     if (!read_preamble(dialect, error) || !sample_take(&sample, dialect, 0, error))
         return false;
     const char decimal = dialect->options.decimal;
-    dialect->style = (struct number_style){decimal != 0 ? decimal : '.', decimal != 0};
+    dialect->style = (struct number_style){decimal == ',' ? ',' : '.', decimal != 0};
     if (dialect->options.format == READ_ANY_FORMAT)
         dialect->options.format = dialect->options.delimiter != 0 || options->header == READ_YES
                                       ? READ_DELIMITED

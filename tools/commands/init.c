@@ -78,14 +78,24 @@ static bool check_layout(const struct layout *layout, uint64_t base_port, struct
     return true;
 }
 
+/* Reads the whole file first, so that a fault is reported at the line where the user can mend it,
+ * not later in a shard. */
+static bool split(const char *file, const char *const *paths, uint32_t parts, struct error *error)
+{
+    const struct read_options detect = {0};
+    struct table *table = table_load(file, &detect, error);
+    const bool readable = table != NULL;
+    table_release(table);
+    return readable && table_split_file(file, &detect, paths, parts, error);
+}
+
 static bool write_shards(const struct layout *layout, struct error *error)
 {
     const struct shape *shape = layout->shape;
-    const struct read_options detect = {0};
     if (shape->shared_file)
-        return table_split_file(shape->files[0], &detect, layout->paths, shape->count, error);
+        return split(shape->files[0], layout->paths, shape->count, error);
     for (uint32_t i = 0; i < shape->count; i++)
-        if (!table_split_file(shape->files[i], &detect, &layout->paths[i], 1, error))
+        if (!split(shape->files[i], &layout->paths[i], 1, error))
             return false;
     return true;
 }

@@ -22,7 +22,7 @@ struct child {
     bool ended;
     int status; /* from waitpid(), once it has ended */
     size_t said_bytes;
-    char said[768]; /* the start of its output */
+    char said[1040]; /* the start of its output */
 };
 
 /* Call from the main thread: the child is killed when the thread that started it ends. It gets a

@@ -8,7 +8,7 @@ int command_result(const struct invocation *call)
         collect_find(call->cluster, call->arguments.operands[0], call->arena, call->error);
     if (record == NULL)
         return EXIT_SEE_ERROR;
-    struct collected collected = {.plan = record->plan};
+    struct collected collected = {.plan = record->plan, .result = record->result};
     const struct destination destination = invocation_destination(call);
     if (!collected_check_directory(run_flow_directory(&destination, record->plan->run, call->arena),
                                    call->error))

@@ -91,7 +91,8 @@ bool run_flow_collect(struct cluster *cluster, struct collected *collected, bool
 {
     struct watch watch = {.cluster = cluster};
     const struct collect_watcher watcher = {on_progress, &watch};
-    collected->result = collect_result(cluster, collected->plan, wait, &watcher, arena, error);
+    if (collected->result == NULL)
+        collected->result = collect_result(cluster, collected->plan, wait, &watcher, arena, error);
     progress_clear();
     if (collected->result == NULL)
         return false;

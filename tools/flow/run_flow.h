@@ -28,7 +28,7 @@ Dg__Plan *run_flow_launch(struct cluster *cluster, const struct run_options *opt
 /* The saying alone. */
 void run_flow_announce(const Dg__Plan *plan);
 
-/* Fills in the result and the logs for collected->plan, with live progress while it waits. After
+/* Fills in the logs and, unless it is set, the result, with live progress while it waits. After
  * interrupt_catch(), Ctrl-C stops the run, which is then collected as usual. */
 bool run_flow_collect(struct cluster *cluster, struct collected *collected, bool wait,
                       struct arena *arena, struct error *error);

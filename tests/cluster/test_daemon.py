@@ -4,6 +4,7 @@ import base64
 import contextlib
 import os
 import random
+import resource
 import signal
 import socket
 import struct
@@ -375,6 +376,20 @@ def test_a_damaged_file_is_shown_and_loses_nothing_else(site, pair):
     assert a.ask(fetch=LAST) == pair.first
     (problem,) = a.ask(status={}).problems
     assert problem.startswith(f"{path}: is damaged")
+
+
+def test_a_full_disk_is_shown_and_the_run_goes_on(site, pair):
+    pid, size = site.daemons["a"].pid, resource.RLIMIT_FSIZE
+    roomy = resource.prlimit(pid, size)
+    resource.prlimit(pid, size, (0, roomy[1]))
+    pair.launch("cramped")
+    assert ending(pair.a, "cramped") == "SETTLED"
+    assert pair.a.ask(fetch=LAST).plan.run == "cramped"
+    assert "cramped.plan: cannot be written" in pair.a.ask(status={}).problems[0]
+    resource.prlimit(pid, size, roomy)
+    pair.a.ask(conclude={"run": "cramped", "result": {"status": "converged"}})
+    assert pair.a.ask(status={}).problems == []
+    assert len(list(site.folder.glob("state-a/a/*.cramped.*"))) == 3
 
 
 def test_an_agent_that_never_waits_still_answers(site):

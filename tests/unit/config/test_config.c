@@ -51,7 +51,8 @@ START_TEST(reads_nodes_paths_and_links)
 
     const struct arc arcs[] = {{0, 1}, {0, 2}, {1, 0}, {2, 0}, {2, 1}};
     ck_assert_uint_eq(config->graph->arc_count, COUNT_OF(arcs));
-    ck_assert_mem_eq(config->graph->arcs, arcs, sizeof arcs);
+    for (uint32_t i = 0; i < COUNT_OF(arcs); i++)
+        ck_assert_uint_eq(graph_find(config->graph, arcs[i].tail, arcs[i].head), i);
     ck_assert_uint_eq(config_find(config, "ZURICH"), 2);
     ck_assert_uint_eq(config_find(config, "va"), GRAPH_NONE);
     config_free(config);

@@ -1,0 +1,81 @@
+#include "trial.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "coordinator/collect.h"
+#include "coordinator/launch.h"
+#include "graph/topology.h"
+
+void trial_open(struct trial *trial)
+{
+    struct sample *sample = &trial->sample;
+    sample_generate(sample, trial->seed, &trial->arena);
+    const char **names = ARENA_NEW(&trial->arena, const char *, sample->agents);
+    struct table **tables = ARENA_NEW(&trial->arena, struct table *, sample->agents);
+    for (uint32_t i = 0; i < sample->agents; i++) {
+        names[i] = arena_printf(&trial->arena, "%u", i);
+        tables[i] = sample_table(sample, i);
+    }
+    trial->graph =
+        topology_create(trial->topology, sample->agents, names, trial->seed, &trial->error);
+    trial->sim = sim_create(&(struct sim_setup){trial->graph, names, tables, trial->seed,
+                                                trial->weather, trial->payload_bytes});
+    for (uint32_t i = 0; i < sample->agents; i++)
+        table_release(tables[i]);
+
+    trial->options = run_options_default();
+    trial->options.loss = sample_loss_name(sample);
+    trial->options.l2 = sample->l2;
+    trial->options.huber_delta = sample->loss == SAMPLE_HUBER ? sample->huber_delta : 1;
+    trial->options.seed = trial->seed;
+}
+
+void trial_close(struct trial *trial)
+{
+    sim_free(trial->sim);
+    graph_free(trial->graph);
+    arena_free(&trial->arena);
+}
+
+bool trial_launch(struct trial *trial)
+{
+    const struct run_identity identity = {.name = "trial", .token = 1};
+    trial->plan = launch_run(sim_cluster(trial->sim), &trial->options, &identity, &trial->arena,
+                             &trial->error);
+    return trial->plan != NULL;
+}
+
+static bool has_time_left(void *sim, const Dg__Plan *plan, Dg__Progress *const *progress)
+{
+    (void)plan;
+    (void)progress;
+    return sim_now_us(sim) < (uint64_t)3600 * 1000000;
+}
+
+bool trial_collect(struct trial *trial)
+{
+    const struct collect_watcher watcher = {has_time_left, trial->sim};
+    trial->result = collect_result(sim_cluster(trial->sim), trial->plan, true, &watcher,
+                                   &trial->arena, &trial->error);
+    return trial->result != NULL;
+}
+
+double trial_relative_error(struct trial *trial)
+{
+    const Dg__Result *result = trial->result;
+    bool *members = ARENA_NEW(&trial->arena, bool, trial->sample.agents);
+    memset(members, true, trial->sample.agents);
+    for (size_t k = 0; k < result->n_missing; k++)
+        members[strtoul(result->missing[k], NULL, 10)] = false;
+    if (result->n_x != trial->sample.features + 1)
+        return INFINITY;
+    const double *best = sample_solve(&trial->sample, members, &trial->arena);
+    double miss = 0, length = 0;
+    for (size_t j = 0; j < result->n_x; j++) {
+        miss = hypot(miss, result->x[j] - best[j]);
+        length = hypot(length, best[j]);
+    }
+    return miss / length;
+}

@@ -23,6 +23,18 @@ struct survey {
     double *mean, *variance; /* of each feature, then the target */
 };
 
+static Dg__Profile **profile_sites(struct survey *s, Dg__Selection *selection)
+{
+    const struct answer *answers =
+        ask_some(s->cluster, NULL, ASK(profile, PROFILE, selection), ASK_DATA_MS, s->arena);
+    if (!answers_require(s->cluster, NULL, answers, DG__REPLY__KIND_PROFILE, s->error))
+        return NULL;
+    Dg__Profile **profiles = ARENA_NEW(s->arena, Dg__Profile *, s->cluster->count);
+    for (uint32_t i = 0; i < s->cluster->count; i++)
+        profiles[i] = answers[i].reply->profile;
+    return profiles;
+}
+
 static bool agree_on_schema(struct survey *s)
 {
     const struct run_options *options = s->options;
@@ -33,13 +45,17 @@ static bool agree_on_schema(struct survey *s)
             return false;
         selection.target_kind = s->loss->target_kind;
     }
-    const struct answer *answers =
-        ask_some(s->cluster, NULL, ASK(profile, PROFILE, &selection), ASK_DATA_MS, s->arena);
-    if (!answers_require(s->cluster, NULL, answers, DG__REPLY__KIND_PROFILE, s->error))
+    Dg__Profile **profiles = profile_sites(s, &selection);
+    if (profiles == NULL)
         return false;
-    Dg__Profile **profiles = ARENA_NEW(s->arena, Dg__Profile *, s->cluster->count);
-    for (uint32_t i = 0; i < s->cluster->count; i++)
-        profiles[i] = answers[i].reply->profile;
+    Dg__Selection *by_name =
+        schema_settle_selection(&selection, profiles, s->cluster->count, s->arena);
+    if (by_name != NULL) {
+        selection = *by_name;
+        profiles = profile_sites(s, &selection);
+        if (profiles == NULL)
+            return false;
+    }
     Dg__Schema *schema = schema_agree(&selection, profiles, s->cluster->names, s->cluster->count,
                                       s->arena, s->warnings, s->error);
     if (schema == NULL)

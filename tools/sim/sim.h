@@ -55,9 +55,9 @@ void sim_set_weather(struct sim *sim, struct sim_weather weather);
 void sim_cut(struct sim *sim, uint32_t from, uint32_t to, bool cut);
 /* A crash keeps only the last checkpoint. */
 void sim_crash(struct sim *sim, uint32_t host);
-void sim_restart(struct sim *sim, uint32_t host);
+void sim_restart(struct sim *sim, uint32_t number);
 /* A frozen host keeps its memory and a socket buffer's worth of datagrams. */
-void sim_freeze(struct sim *sim, uint32_t host, bool frozen);
+void sim_freeze(struct sim *sim, uint32_t number, bool frozen);
 void sim_set_slowness(struct sim *sim, uint32_t host, double factor);
 
 #endif

@@ -113,6 +113,15 @@ def test_a_run_outlives_its_coordinator(host, daemons):
     assert_solved(host.ctl_json("result", "last", "--wait", *CONFIG), SOLUTION)
 
 
+def test_a_broken_connection_is_made_again(host, daemons):
+    process = host.start(DIGINGCTL, "run", *CONFIG, "--interval", 20, "--json")
+    assert process.stderr.readline().startswith("Run ")
+    daemons["cy"].kill()
+    daemons["cy"].wait()
+    host.start_daemon("cluster.conf", "cy")
+    assert_solved(strict_json(host.finish(process).stdout), SOLUTION)
+
+
 def test_an_unwritable_folder_launches_nothing(host, daemons):
     host.ctl("run", *CONFIG, "--out", "ann.csv/out", expect=2)
     assert host.ctl_json("runs", *CONFIG)["runs"] == []

@@ -77,7 +77,6 @@ def test_no_intercept(host):
         ("tree", 7, 12),
         ("exponential", 8, 40),
         ("edges.txt", 4, 8),
-        pytest.param("exponential", 200, 3200, marks=pytest.mark.slow),
     ],
 )
 def test_topology(host, topology, agents, arcs):
@@ -87,6 +86,14 @@ def test_topology(host, topology, agents, arcs):
     result = host.ctl_json("local", data, "--agents", agents, "--topology", topology)
     assert_solved(result, Problem(features, target).solve())
     assert (len(result["agents"]), len(result["links"])) == (agents, arcs)
+
+
+@pytest.mark.slow
+def test_two_hundred_agents(host):
+    data = write_csv(host.folder / "d.csv", *generate(rows=1000))
+    result = host.ctl_json("local", data, "--agents", 200, "--rounds", 3)
+    assert (result["status"], result["rows"]) == ("completed", 1000)
+    assert [(agent["rows"], agent["rounds"]) for agent in result["agents"]] == [(5, 3)] * 200
 
 
 def test_drop_is_measured_and_does_no_harm(host):

@@ -148,6 +148,18 @@ def test_nothing_outlives_a_kill(host, data, number):
     assert sorted(path.name for path in host.folder.rglob("*")) == ["data.csv", "tmp"]
 
 
+def test_a_crashed_daemon_makes_the_model_partial(host, data):
+    process = host.start(DIGINGCTL, "local", data, "--interval", 30, "--give-up", 1, "--json")
+    assert process.stderr.readline().startswith("Run ")
+    os.kill(children_of(process.pid)[0], signal.SIGKILL)
+    done = host.finish(process, expect=3)
+    result = strict_json(done.stdout)
+    (lost,) = result["missing"]
+    assert (result["status"], result["rows"]) == ("partial", 180)
+    assert [agent["name"] for agent in result["agents"] if agent["x"] is None] == [lost]
+    assert f"{lost}: digingd was ended by a signal" in done.stderr
+
+
 def stand_in_for_digingd(host, script):
     """A copy of digingctl that finds this script beside it."""
     (host.folder / "bin").mkdir()

@@ -93,6 +93,11 @@ def test_bad_data_is_reported_once_with_its_place(host, data, name, row):
     assert not (host.folder / "diging-runs").exists()
 
 
+def test_standard_input_may_be_closed(host, data):
+    done = host.run("sh", "-c", 'exec "$@" <&-', "sh", DIGINGCTL, "local", data)
+    assert "warning" not in done.stderr
+
+
 def test_round_limit(host, data):
     result = host.ctl_json("local", data, "--max-rounds", 3, expect=4)
     assert (result["status"], result["rounds"]) == ("round-limit", 3)

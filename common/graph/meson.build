@@ -1,1 +1,1 @@
-common_sources += files('graph.c', 'network.c', 'spectrum.c', 'topology.c')
+common_sources += files('fastest.c', 'graph.c', 'network.c', 'spectrum.c', 'topology.c')

@@ -1,4 +1,5 @@
 unit_tests += [
+  ['fastest', files('test_fastest.c'), []],
   ['graph', files('test_graph.c'), []],
   ['topology', files('test_topology.c'), []],
 ]

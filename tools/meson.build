@@ -14,6 +14,7 @@ tools_sources = files(
   'net/tcp_cluster.c',
   'output/files.c',
   'output/json.c',
+  'output/paper_residual.c',
   'output/progress.c',
   'output/residuals_csv.c',
   'output/result_json.c',
@@ -22,6 +23,7 @@ tools_sources = files(
 )
 tools_include = include_directories('.')
 subdir('coordinator')
+subdir('report')
 subdir('sim')
 
 tools_deps = [common_dep, uv_dep, dependency('jansson'), dependency('libsodium')]

@@ -1,0 +1,1 @@
+tools_sources += files('axis.c', 'chart.c', 'markup.c')

@@ -25,6 +25,8 @@ static const struct command {
 } commands[] = {
     {"local", command_local, OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_OUT, 1, ANY, "FILE...",
      "Start daemons on this machine, fit a model, and remove them again"},
+    {"simulate", command_simulate, OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_WEATHER | OPTIONS_OUT, 1,
+     ANY, "FILE...", "Fit a model in one process, on a seeded virtual network and in virtual time"},
     {"init", command_init, OPTIONS_SHAPE | OPTIONS_INIT, 2, ANY, "DIR FILE...",
      "Write a configuration, a key and shards for a cluster on this machine"},
     {"keygen", command_keygen, 0, 0, 0, "", "Print a new cluster key"},

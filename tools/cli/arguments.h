@@ -15,6 +15,7 @@ enum option_group {
     OPTIONS_DETACH = 1 << 5,
     OPTIONS_WAIT = 1 << 6,
     OPTIONS_INIT = 1 << 7,
+    OPTIONS_WEATHER = 1 << 12,
 };
 
 struct arguments {
@@ -29,6 +30,10 @@ struct arguments {
     uint64_t agents; /* 0: not given */
     const char *topology;
     uint64_t base_port;
+
+    struct {
+        double loss, burst, duplication, delay_ms, jitter_ms;
+    } weather; /* of the virtual network */
 
     struct run_options run;
     uint64_t rounds; /* 0: not given; otherwise already applied to `run` */

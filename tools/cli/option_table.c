@@ -22,7 +22,7 @@ const struct option_entry option_table[] = {
 
     {"agents", "N", OPTIONS_SHAPE, OPTION_WHOLE, AT(agents),
      "Cut one file into N blocks (default 4); several files make one agent each",
-     BETWEEN(1, SHAPE_MAX_AGENTS)},
+     BETWEEN(1, SHAPE_MAX_SIMULATED)},
     {"topology", "NAME", OPTIONS_SHAPE, OPTION_TEXT, AT(topology),
      TOPOLOGY_NAMES ", or an edge-list file (default ring)", NO_RANGE},
     {"base-port", "P", OPTIONS_INIT, OPTION_WHOLE, AT(base_port),
@@ -73,6 +73,18 @@ const struct option_entry option_table[] = {
     {"seed", "S", OPTIONS_RUN | OPTIONS_SHAPE, OPTION_WHOLE, AT(run.seed),
      "Seeds whatever is random, such as the random topology (default 1)", BETWEEN(0, INFINITY)},
 
+    {"packet-loss", "Q", OPTIONS_WEATHER, OPTION_NUMBER, AT(weather.loss),
+     "The share of datagrams that the virtual network loses (default 0)", {0, 1, false, true}},
+    {"burst", "N", OPTIONS_WEATHER, OPTION_NUMBER, AT(weather.burst),
+     "The mean length of a run of losses on a link (default 1: independent losses)",
+     BETWEEN(1, 1e6)},
+    {"delay", "MS", OPTIONS_WEATHER, OPTION_NUMBER, AT(weather.delay_ms),
+     "Each datagram's time in flight (default 1)", BETWEEN(0, 60e3)},
+    {"jitter", "MS", OPTIONS_WEATHER, OPTION_NUMBER, AT(weather.jitter_ms),
+     "A random extra delay of up to this, which reorders datagrams (default 0)", BETWEEN(0, 60e3)},
+    {"duplicate", "Q", OPTIONS_WEATHER, OPTION_NUMBER, AT(weather.duplication),
+     "The share of datagrams that arrive twice (default 0)", BETWEEN(0, 1)},
+
     {"out", "DIR", OPTIONS_OUT, OPTION_TEXT, AT(out),
      "Where the run's files go (default diging-runs/RUN)", NO_RANGE},
     {"json", NULL, OPTIONS_COMMON, OPTION_FLAG, AT(json),
@@ -90,5 +102,8 @@ _Static_assert(DG__MISSING_RULE__MISSING_DROP == 1 && DG__MISSING_RULE__MISSING_
 
 struct arguments option_table_defaults(void)
 {
-    return (struct arguments){.topology = "ring", .base_port = 7401, .run = run_options_default()};
+    return (struct arguments){.topology = "ring",
+                              .base_port = 7401,
+                              .weather = {.burst = 1, .delay_ms = 1},
+                              .run = run_options_default()};
 }

@@ -24,6 +24,7 @@ int command_stop(const struct invocation *call);
 int command_logs(const struct invocation *call);
 int command_result(const struct invocation *call);
 int command_local(const struct invocation *call);
+int command_simulate(const struct invocation *call);
 
 static inline struct destination invocation_destination(const struct invocation *call)
 {
@@ -31,17 +32,23 @@ static inline struct destination invocation_destination(const struct invocation 
 }
 
 /* The shape that the options ask for, over the operands from `first_file` on. */
-static inline bool invocation_shape(const struct invocation *call, size_t first_file,
-                                    struct shape *shape)
+static inline struct shape_request invocation_shape_request(const struct invocation *call,
+                                                            size_t first_file)
 {
     const struct arguments *arguments = &call->arguments;
-    const struct shape_request request = {
+    return (struct shape_request){
         .files = arguments->operands + first_file,
         .file_count = arguments->operand_count - first_file,
         .agents = arguments->agents,
         .topology = arguments->topology,
         .seed = arguments->run.seed,
     };
+}
+
+static inline bool invocation_shape(const struct invocation *call, size_t first_file,
+                                    struct shape *shape)
+{
+    const struct shape_request request = invocation_shape_request(call, first_file);
     return shape_open(shape, &request, call->arena, call->error);
 }
 

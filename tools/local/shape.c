@@ -24,9 +24,11 @@ static bool check_file(const char *path, struct error *error)
 
 static bool check_request(const struct shape_request *request, struct error *error)
 {
-    if (request->file_count > SHAPE_MAX_AGENTS || request->agents > SHAPE_MAX_AGENTS)
-        return error_input(error, "over the limit of %d agents on one machine; use fewer",
-                           SHAPE_MAX_AGENTS);
+    const unsigned most = request->simulated ? SHAPE_MAX_SIMULATED : SHAPE_MAX_AGENTS;
+    if (request->file_count > most || request->agents > most)
+        return error_input(error, "--agents: too many; give at most %u %s", most,
+                           request->simulated ? "in a simulation"
+                                              : "on one machine, or use `digingctl simulate`");
     if (request->file_count > 1 && request->agents != 0 && request->agents != request->file_count)
         return error_input(error,
                            "--agents %" PRIu64 " does not fit %zu files, which make one agent "

@@ -8,6 +8,7 @@
 enum {
     SHAPE_DEFAULT_AGENTS = 4,
     SHAPE_MAX_AGENTS = 1000,
+    SHAPE_MAX_SIMULATED = 20000,
 };
 
 struct shape_request {
@@ -16,6 +17,7 @@ struct shape_request {
     uint64_t agents; /* 0: one for each file, or the default for a single file */
     const char *topology;
     uint64_t seed;
+    bool simulated; /* no agent needs a process, so there may be more of them */
 };
 
 struct shape {

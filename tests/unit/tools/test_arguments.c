@@ -54,7 +54,7 @@ static const struct {
     {"--l2 nan", "\"nan\""},
     {"--l2 1e999", "\"1e999\""},
     {"--l2 0,5", "\"0,5\""},
-    {"--agents 2.5", "whole number that is at least 1 and at most 1000"},
+    {"--agents 2.5", "whole number that is at least 1 and at most 20000"},
     {"--seed -1", "\"-1\""},
     {"--seed 18446744073709551616", "whole number"},
     {"--missing zero", "drop|mean"},

@@ -2,6 +2,7 @@
 tools_sources = files(
   'cli/arguments.c',
   'cli/help.c',
+  'cli/numbers.c',
   'cli/option_table.c',
   'flow/health.c',
   'flow/interrupt.c',

@@ -379,7 +379,8 @@ struct agent_wish agent_step(struct agent *agent, uint64_t now_us)
     const uint64_t transmit_us = transmit_due(agent, now_us);
     if (agent->stage == STAGE_EXCHANGING && exchange_is_over(agent)) {
         const uint32_t calm_around = ledger_collect(agent);
-        agent->calm = MIN(agent->calm, calm_around);
+        if (agent->tick % agent->exchanges == 0)
+            agent->calm = MIN(agent->calm, calm_around);
         start_task(agent, false, now_us);
     }
     agent->deadline_us = MIN(due_us, transmit_us);

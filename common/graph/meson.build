@@ -1,1 +1,9 @@
-common_sources += files('fastest.c', 'graph.c', 'network.c', 'spectrum.c', 'topology.c')
+common_sources += files(
+  'edge_list.c',
+  'fastest.c',
+  'graph.c',
+  'network.c',
+  'schedule.c',
+  'spectrum.c',
+  'topology.c',
+)

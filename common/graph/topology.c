@@ -4,15 +4,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/memory.h"
 #include "base/random.h"
-#include "base/text.h"
-#include "config/lines.h"
-
-enum {
-    EDGE_LIST_MAX_BYTES = 64 << 20
-};
+#include "graph/edge_list.h"
 
 struct builder {
     uint32_t nodes;
@@ -128,66 +122,11 @@ static const struct {
     {"directed-ring", build_directed_ring},
 };
 
-static bool find_node(const struct builder *builder, char *word, uint32_t *node,
-                      struct error *error)
+static bool add_listed(void *builder, struct arc arc, bool both_ways, struct error *error)
 {
-    for (*node = 0; *node < builder->nodes; ++*node)
-        if (strcmp(builder->names[*node], word) == 0)
-            return true;
-    uint64_t number;
-    if (text_to_unsigned(word, &number) && number < builder->nodes) {
-        *node = (uint32_t)number;
-        return true;
-    }
-    return error_input(
-        error, "there is no node \"%.64s\"; use 0 to %u or %s to %s, or ask for more agents",
-        text_make_printable(word), builder->nodes - 1, builder->names[0],
-        builder->names[builder->nodes - 1]);
-}
-
-static bool parse_link(struct builder *builder, char *line, struct error *error)
-{
-    line[strcspn(line, "#")] = '\0';
-    char *const arrow = strstr(line, "->");
-    char *const joint = arrow != NULL ? arrow : strstr(line, "--");
-    static const char blanks[] = " \t,";
-    const bool starts_with_joint = joint == line + strspn(line, blanks);
-    const bool ends_with_joint = joint != NULL && joint[2 + strspn(joint + 2, blanks)] == '\0';
-    if (joint != NULL)
-        joint[0] = joint[1] = ' ';
-
-    char *rest;
-    char *first = strtok_r(line, blanks, &rest), *second = strtok_r(NULL, blanks, &rest);
-    if (first == NULL || second == NULL || starts_with_joint || ends_with_joint ||
-        strtok_r(NULL, blanks, &rest) != NULL)
-        return error_input(error, "this is not a link; write \"a b\" or \"a -- b\" for both ways, "
-                                  "or \"a -> b\" for one");
-    uint32_t tail, head;
-    if (!find_node(builder, first, &tail, error) || !find_node(builder, second, &head, error))
-        return false;
-    if (tail == head)
-        return error_input(error, "%s is linked to itself; remove the line", builder->names[tail]);
-    (arrow != NULL ? add_arc : add_edge)(builder, tail, head);
+    (void)error;
+    (both_ways ? add_edge : add_arc)(builder, arc.tail, arc.head);
     return true;
-}
-
-static bool read_edge_list(struct builder *builder, const char *path, struct error *error)
-{
-    size_t size;
-    char *text = file_read(path, EDGE_LIST_MAX_BYTES, &size, error);
-    if (text == NULL)
-        return false;
-    struct arena arena = {0};
-    struct lines lines;
-    bool ok = lines_open(&lines, path, text, size, &arena, error);
-    for (char *line; ok && (line = lines_next(&lines)) != NULL;) {
-        ok = parse_link(builder, line, error);
-        if (!ok)
-            error_prefix(error, "%s:%u", path, lines.number);
-    }
-    arena_free(&arena);
-    free(text);
-    return ok;
 }
 
 static bool build(struct builder *builder, const char *topology, struct error *error)
@@ -199,7 +138,10 @@ static bool build(struct builder *builder, const char *topology, struct error *e
         }
     }
     if (access(topology, F_OK) == 0)
-        return read_edge_list(builder, topology, error);
+        return edge_list_read(
+            topology,
+            &(struct edge_reader){builder->nodes, builder->names, add_listed, NULL, builder},
+            error);
     return error_input(error,
                        "\"%.200s\" is neither a topology nor a file; use " TOPOLOGY_NAMES
                        ", or the path of an edge list",

@@ -8,9 +8,8 @@
 
 /* A connected graph on `nodes` agents, 1 to GRAPH_MAX_NODES; or NULL with an ERROR_INPUT.
  *
- * `topology` is one of TOPOLOGY_NAMES, or else the path of a file with a link on each line: `a b`
- * or `a -- b` for both ways, `a -> b` for one. An end is one of `names` or a number from 0, and `#`
- * starts a comment. Only `random` uses the seed. */
+ * `topology` is one of TOPOLOGY_NAMES, or else the path of an edge list (see edge_list.h). Only
+ * `random` uses the seed. */
 struct graph *topology_create(const char *topology, uint32_t nodes, const char *const *names,
                               uint64_t seed, struct error *error);
 

@@ -8,7 +8,8 @@
 /* With a fixed symmetric W the recursion is stable up to αL = (1 + λmin)² / 2. */
 static double default_step(const struct mixing_facts *facts)
 {
-    return 0.35 * (1 + facts->least_eigenvalue) * (1 + facts->least_eigenvalue);
+    const double room = 1 + facts->least_eigenvalue;
+    return 0.35 * MIN(room * room, facts->stable_step);
 }
 
 static void begin(struct solver *s)

@@ -39,7 +39,9 @@ bool guard_sees_cycle(struct guard *guard, const double *x, double gradient_norm
     if (++guard->rounds < guard->window_rounds)
         return false;
 
-    const bool circles = vector_distance(x, guard->window_start, guard->size) < 0.5 * guard->path;
+    const bool moves = guard->path > 1e-13 * (double)guard->rounds * vector_norm(x, guard->size);
+    const bool circles =
+        moves && vector_distance(x, guard->window_start, guard->size) < 0.5 * guard->path;
     const bool improves = guard->peak < 0.9 * guard->least_peak;
     if (improves && isfinite(guard->last_peak))
         vector_copy(guard->safe, x, guard->size);

@@ -5,7 +5,10 @@
 
 #include "base/memory.h"
 
-static const struct method *const methods[] = {&method_auto, &method_diging};
+static const struct method *const methods[] = {
+    &method_auto,  &method_diging, &method_diging_atc, &method_aug_dgm,       &method_push_diging,
+    &method_extra, &method_dextra, &method_dgd,        &method_gradient_push,
+};
 
 const struct method *method_find(const char *name, struct error *error)
 {

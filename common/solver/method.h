@@ -25,7 +25,7 @@ enum method_graph {
 struct mixing_facts {
     double least_eigenvalue;
     double gap;
-    double tracking_step; /* the best αL for gradient tracking when all f_i are alike */
+    double stable_step; /* the largest stable αL for gradient tracking, were all f_i alike */
 };
 
 struct method {
@@ -36,6 +36,8 @@ struct method {
     bool two_exchanges;  /* a round sends state in one exchange and mass in another */
     bool needs_lockstep; /* no ledger can make it exact under loss */
     bool own_steps;      /* each agent has a step of its own */
+    bool inexact;        /* it does not reach the solution at a geometric rate */
+    bool fragile;        /* on a directed graph a step can be too short as well as too long */
     bool preconditioned;
 
     /* αL for a run in which no step was given. */
@@ -49,6 +51,7 @@ struct method {
 /* NULL with an ERROR_INPUT that lists the names. */
 const struct method *method_find(const char *name, struct error *error);
 
-extern const struct method method_auto, method_diging;
+extern const struct method method_auto, method_diging, method_diging_atc, method_aug_dgm,
+    method_push_diging, method_extra, method_dextra, method_dgd, method_gradient_push;
 
 #endif

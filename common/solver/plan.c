@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "graph/schedule.h"
 #include "linalg/linalg.h"
 #include "objective/objective.h"
 
@@ -86,7 +87,7 @@ static const char *open_network(struct plan *plan)
     if (plan->network.mixing == MIXING_FASTEST &&
         (m->n_weights != m->n_tails || !vector_is_finite(m->weights, m->n_weights)))
         return "the mixing weights";
-    if (!(m->link_probability > 0 && m->link_probability <= 1) || m->period > PLAN_MAX_PERIOD ||
+    if (!(m->link_probability > 0 && m->link_probability <= 1) || m->period > SCHEDULE_MAX_PERIOD ||
         m->schedule.len != ((uint64_t)m->period * m->n_tails + 7) / 8 || m->diameter >= nodes)
         return "the schedule";
     return NULL;
@@ -108,6 +109,15 @@ static const char *open_model(struct plan *plan)
     return NULL;
 }
 
+static bool suits_method(const struct plan *plan)
+{
+    const struct method *method = plan->method;
+    const bool by_degree = plan->network.mixing == MIXING_DEGREE;
+    return !(method->preconditioned && plan->message->file_units) &&
+           (plan->message->lockstep || !method->needs_lockstep) &&
+           (method->graph == METHOD_ANY_GRAPH || by_degree == (method->graph == METHOD_PUSH_SUM));
+}
+
 static bool decode(struct plan *plan, struct error *error)
 {
     const Dg__Plan *m = plan->message;
@@ -125,8 +135,8 @@ static bool decode(struct plan *plan, struct error *error)
     }
     if (fault == NULL)
         fault = open_model(plan);
-    if (fault == NULL && plan->method->preconditioned && m->file_units)
-        fault = "the coordinates";
+    if (fault == NULL && !suits_method(plan))
+        fault = "the method's settings";
     if (fault != NULL)
         return error_failed(error, "the run's plan is malformed (%s); launch it again", fault);
     return true;

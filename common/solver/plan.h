@@ -12,7 +12,6 @@ enum {
     PLAN_FORMAT = 1,
     PLAN_MAX_RUN_NAME = 64,
     PLAN_MAX_SIZE = 1 << 22, /* unknowns */
-    PLAN_MAX_PERIOD = 4096,
     PLAN_MIN_PAYLOAD = 256,
     PLAN_MAX_PAYLOAD = 65000,
     PLAN_MIN_LOG = 16,

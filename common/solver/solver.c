@@ -12,7 +12,7 @@ static void allocate_vectors(struct solver *s)
     const size_t size = s->size;
     s->x = ARENA_NEW(arena, double, size);
     s->gradient = ARENA_NEW(arena, double, size);
-    s->kept = ARENA_NEW(arena, double, 2 * size);
+    s->kept = ARENA_NEW(arena, double, 3 * size);
     s->drift = ARENA_NEW(arena, double, size);
     s->pending = ARENA_NEW(arena, double, size);
     s->scratch = ARENA_NEW(arena, double, 3 * size);
@@ -139,7 +139,7 @@ static void watch_growth(struct solver *s)
     /* A step that the user chose gets more rope: the run ends if it is found too long. */
     const double limit = (plan->tuning->guarded ? 1e4 : 1e10) * plan->metric->gradient_size;
     if (!(gradient_norm <= limit) || !isfinite(s->value) || !vector_is_finite(s->x, s->size) ||
-        (plan->tuning->guarded &&
+        (plan->tuning->guarded && !s->plan->method->inexact &&
          guard_sees_cycle(&s->guard, s->x, gradient_norm, s->reading.residual < 1e-11)))
         s->alarm = SOLVER_UNSTABLE;
 }

@@ -40,7 +40,7 @@ struct solver {
 
     double *x, *gradient, value;
     double *y;       /* the estimate of the mean gradient; by default the first mass vector */
-    double *kept;    /* two vectors for the method's own use */
+    double *kept;    /* three vectors for the method's own use */
     double *drift;   /* the weighted mean of the neighbours less this agent's own value */
     double *pending; /* the estimate of x - x*, in standard coordinates */
     double *scratch; /* three vectors */

@@ -108,9 +108,12 @@ struct mixing_facts tuning_facts(const struct network *network)
     network_spectrum(network, &spectrum);
     const struct model model = {&spectrum, 1, 1};
     const double gap = gap_of(&spectrum);
+    double step = 1.5;
+    while (step > gap * gap / 16 && !contracts(&model, step, 0, 0))
+        step *= 0.9;
     return (struct mixing_facts){
         .least_eigenvalue = spectrum_least(&spectrum),
         .gap = gap,
-        .tracking_step = search(&model, gap, 0).step,
+        .stable_step = step,
     };
 }

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "cli/numbers.h"
 #include "cli/option_table.h"
 #include "config/suggest.h"
 
@@ -63,6 +64,24 @@ static bool parse_choice(const struct option_entry *option, const char *value, i
                        value, option->value);
 }
 
+static bool parse_step(const char *value, struct run_options *run, struct arena *arena,
+                       struct error *error)
+{
+    struct numbers steps = {0};
+    run->theory_step = strcmp(value, "theory") == 0;
+    bool ok = run->theory_step || numbers_parse(value, &steps, arena);
+    run->step = 0;
+    for (size_t i = 0; ok && i < steps.count; i++) {
+        ok = steps.values[i] > 0;
+        run->step = fmax(run->step, steps.values[i]);
+    }
+    run->own_steps = steps.count > 1 ? steps : (struct numbers){0};
+    return ok ||
+           error_input(
+               error, "--step: \"%.100s\" is not allowed; give a number that is above 0, or theory",
+               value);
+}
+
 static bool store(struct parser *parser, const struct option_entry *option, const char *value,
                   struct error *error)
 {
@@ -78,6 +97,14 @@ static bool store(struct parser *parser, const struct option_entry *option, cons
     if (option->kind == OPTION_TEXT) {
         *(const char **)field = value;
         return true;
+    }
+    if (option->kind == OPTION_STEP)
+        return parse_step(value, field, parser->arena, error);
+    if (option->kind == OPTION_MODEL) {
+        const bool read = numbers_read_model(value, field, parser->arena, error);
+        if (!read)
+            error_prefix(error, "--%s", option->name);
+        return read;
     }
     if (option->kind == OPTION_CHOICE)
         return parse_choice(option, value, field, parser->arena, error);

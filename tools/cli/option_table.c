@@ -52,9 +52,25 @@ const struct option_entry option_table[] = {
      "Fit no intercept", NO_RANGE},
 
     {"algorithm", "NAME", OPTIONS_RUN, OPTION_TEXT, AT(run.algorithm),
-     "auto or diging (default auto, which needs no tuning)", NO_RANGE},
-    {"step", "X", OPTIONS_RUN, OPTION_NUMBER, AT(run.step),
-     "A fixed step size (default: chosen from the data and the graph)", ABOVE_ZERO},
+     "auto, diging, diging-atc, aug-dgm, push-diging, extra, dextra, dgd or gradient-push "
+     "(default auto, which needs no tuning)", NO_RANGE},
+    {"step", "X", OPTIONS_RUN, OPTION_STEP, AT(run),
+     "A fixed step; `theory` for the paper's bound; for aug-dgm also X,Y,... with one for each "
+     "agent (default: chosen from the data and the graph)", NO_RANGE},
+    {"mixing", "NAME", OPTIONS_RUN, OPTION_TEXT, AT(run.mixing),
+     "metropolis, lazy-metropolis or fastest (default metropolis)", NO_RANGE},
+    {"link-probability", "Q", OPTIONS_RUN, OPTION_NUMBER, AT(run.link_probability),
+     "Each link is active in a round with probability Q, drawn from --seed (default 1)",
+     {0, 1, true, false}},
+    {"schedule", "FILE", OPTIONS_RUN, OPTION_TEXT, AT(run.schedule),
+     "The links that are active in each round of a repeating period", NO_RANGE},
+    {"lockstep", NULL, OPTIONS_RUN, OPTION_FLAG, AT(run.lockstep),
+     "Resend until each round's messages arrive, so that loss changes only the time", NO_RANGE},
+    {"start", "MODEL", OPTIONS_RUN, OPTION_MODEL, AT(run.start),
+     "Start here: the weights and then the intercept between commas, a file of them, or a "
+     "result.json (default 0)", NO_RANGE},
+    {"reference", "MODEL", OPTIONS_RUN, OPTION_MODEL, AT(run.reference),
+     "A known solution, in the same forms; the log then holds the distance from it", NO_RANGE},
     {"tol", "X", OPTIONS_RUN, OPTION_NUMBER, AT(run.tolerance),
      "Stop at this estimated relative error (default 1e-7)",
      {0, 1, true, true}},

@@ -9,6 +9,8 @@ enum option_kind {
     OPTION_TEXT,   /* const char *, not empty */
     OPTION_NUMBER, /* double */
     OPTION_WHOLE,  /* uint64_t */
+    OPTION_MODEL,  /* struct numbers, from a list or a file */
+    OPTION_STEP,   /* struct run_options: a step, one for each agent, or `theory` */
     OPTION_CHOICE, /* an enum: 1 for the first of the words in `value`, 2 for the second, ... */
 };
 

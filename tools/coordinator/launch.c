@@ -82,8 +82,12 @@ static Dg__Plan *new_plan(const struct run_options *options, const struct method
     plan->token = identity->token;
     plan->launched_unix_ms = identity->unix_ms;
     plan->algorithm = arena_string(arena, method->name);
-    plan->file_units = options->step > 0;
-    plan->lockstep = method->needs_lockstep;
+    plan->file_units = options->step > 0 || options->theory_step;
+    plan->lockstep = options->lockstep || method->needs_lockstep;
+    plan->start = (double *)options->start.values;
+    plan->n_start = options->start.count;
+    plan->reference = (double *)options->reference.values;
+    plan->n_reference = options->reference.count;
     plan->drop = options->drop;
     plan->tolerance = options->tolerance;
     plan->max_rounds = options->max_rounds;
@@ -117,13 +121,8 @@ Dg__Plan *launch_run(struct cluster *cluster, const struct run_options *options,
     struct network network;
     if (method == NULL || (options->loss != NULL && loss_find(options->loss, error) == NULL))
         return NULL;
-    if (method->preconditioned && options->step > 0) {
-        error_set(error, ERROR_INPUT,
-                  "--step: auto chooses its own steps; leave it out, or name an --algorithm such "
-                  "as diging");
-        return NULL;
-    }
-    if (!planning_choose_network(cluster, method, options, &network, arena, error))
+    if (!planning_check_step(method, options, cluster->count, error) ||
+        !planning_choose_network(cluster, method, options, &network, arena, error))
         return NULL;
     const struct answer *statuses = reserve(cluster, identity->name, arena, error);
     if (statuses == NULL)

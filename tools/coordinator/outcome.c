@@ -155,6 +155,28 @@ static bool separates(const struct plan *plan, const Dg__Result *result)
            result->objective * (double)result->rows < M_LN2;
 }
 
+static const char *round_limit_advice(const struct plan *plan)
+{
+    const struct method *method = plan->method;
+    if (method->fragile && plan->graph->directed)
+        return "not solved within --max-rounds; on one-way links this method may have no stable "
+               "step, so use push-diging or auto";
+    if (method->preconditioned)
+        return "not solved within --max-rounds; raise it, or add links or a penalty";
+    if (method->inexact)
+        return "not solved within --max-rounds, since this method only comes near the solution; "
+               "use --rounds or a larger --tol, or --algorithm auto";
+    return "not solved within --max-rounds; raise it, or use --algorithm auto";
+}
+
+static const char *divergence_advice(const struct plan *plan)
+{
+    if (plan->method->fragile && plan->graph->directed)
+        return "on one-way links this method may have no stable step, so use push-diging or auto";
+    return plan->message->tuning->guarded ? "check the data for extreme values"
+                                          : "use a smaller --step, or leave it out";
+}
+
 void outcome_judge(const struct plan *plan, const struct outcome *outcome,
                    const struct check *check, Dg__Result *result, struct arena *arena)
 {
@@ -193,18 +215,12 @@ void outcome_judge(const struct plan *plan, const struct outcome *outcome,
         set_solved(result, "completed", arena);
         break;
     case DG__ENDING__ENDING_ROUND_LIMIT:
-        set_status(result, "round-limit",
-                   plan->method->preconditioned
-                       ? "not solved within --max-rounds; raise it, or add links or a penalty"
-                       : "not solved within --max-rounds; raise it, or use --algorithm auto",
-                   arena);
+        set_status(result, "round-limit", round_limit_advice(plan), arena);
         break;
     case DG__ENDING__ENDING_DIVERGED:
         set_status(result, "diverged",
                    arena_printf(arena, "the iterates grew without bound at %s; %s", origin,
-                                plan->message->tuning->guarded
-                                    ? "check the data for extreme values"
-                                    : "use a smaller --step, or leave it out"),
+                                divergence_advice(plan)),
                    arena);
         break;
     case DG__ENDING__ENDING_UNBOUNDED:

@@ -7,6 +7,9 @@
 #include "graph/network.h"
 #include "solver/method.h"
 
+bool planning_check_step(const struct method *method, const struct run_options *options,
+                         uint32_t agents, struct error *error);
+
 /* Needs no agent. Refuses a graph that is not connected or does not suit the method. */
 bool planning_choose_network(const struct cluster *cluster, const struct method *method,
                              const struct run_options *options, struct network *network,

@@ -9,6 +9,7 @@ struct run_options run_options_default(void)
         .huber_delta = 1,
         .selection = DG__SELECTION__INIT,
         .algorithm = "auto",
+        .link_probability = 1,
         .seed = 1,
         .tolerance = 1e-7,
         .max_rounds = 100000,

@@ -7,6 +7,11 @@
 
 #include "data.pb-c.h"
 
+struct numbers {
+    const double *values;
+    size_t count; /* 0: not given */
+};
+
 struct run_options {
     const char *loss; /* NULL: by the target */
     double l2;        /* NaN: by the loss */
@@ -15,7 +20,14 @@ struct run_options {
     Dg__Selection selection; /* the launch sets its target_kind */
 
     const char *algorithm;
-    double step; /* 0: chosen at launch */
+    double step;              /* 0: chosen at launch */
+    struct numbers own_steps; /* aug-dgm's, one an agent; `step` is then the largest */
+    bool theory_step;
+    const char *mixing; /* NULL: by the method and the graph */
+    double link_probability;
+    const char *schedule; /* a path, or NULL */
+    bool lockstep;
+    struct numbers start, reference; /* in the file's units */
     uint64_t seed;
     double drop;
 

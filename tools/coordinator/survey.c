@@ -209,10 +209,49 @@ static void note_gradient_size(struct survey *s, const struct basis *basis,
     metric->gradient_size = fmax(metric->gradient_size, 1e-3 * metric->unit);
 }
 
+/* A result.json always has an intercept, which is 0 where none was fitted. */
+static bool fit_given_model(struct survey *s, const char *option, const double *x, size_t *count,
+                            const struct basis *basis)
+{
+    const size_t size = basis_dimension(basis);
+    if (!basis->intercept && *count == size + basis->outputs &&
+        vector_norm(x + size, basis->outputs) == 0)
+        *count = size;
+    if (*count == 0 || *count == size)
+        return true;
+    return error_input(s->error, "%s: %zu numbers do not fit this model; give its %zu weights%s",
+                       option, *count, basis->features * basis->outputs,
+                       basis->intercept ? " and then the intercept" : "");
+}
+
+/* From a start far away, large gradients are no sign of divergence. */
+static bool measure_start(struct survey *s, const struct basis *basis)
+{
+    if (s->plan->n_start == 0)
+        return true;
+    Dg__Evaluate ask = DG__EVALUATE__INIT;
+    ask.problem = s->plan->problem;
+    ask.gradient = true;
+    ask.n_x = s->plan->n_start;
+    ask.x = ARENA_NEW(s->arena, double, ask.n_x);
+    basis_model_from_file(basis, s->plan->start, ask.x);
+    struct pooled pooled;
+    if (!ask_evaluate(s->cluster, NULL, NULL, &ask, 1, &pooled, s->arena, s->error))
+        return false;
+    note_gradient_size(s, basis, &pooled);
+    return isfinite(pooled.value + s->plan->metric->gradient_size) ||
+           error_input(s->error, "--start: the objective overflows there; start nearer to 0");
+}
+
 static bool measure_curvature(struct survey *s, bool with_smoothness)
 {
     struct problem problem;
     if (!problem_decode(&problem, s->plan->problem, s->error))
+        return false;
+    if (!fit_given_model(s, "--start", s->plan->start, &s->plan->n_start, &problem.basis) ||
+        !fit_given_model(s, "--reference", s->plan->reference, &s->plan->n_reference,
+                         &problem.basis) ||
+        !measure_start(s, &problem.basis))
         return false;
     const size_t size = basis_dimension(&problem.basis);
     Dg__Evaluate ask = DG__EVALUATE__INIT;

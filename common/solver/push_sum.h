@@ -1,0 +1,22 @@
+/* What the push-sum methods share. The numerator u is the last mass vector; it is what the agent
+ * has put in itself, `base`, plus the ledger's net. The model is x = u / v. */
+#ifndef DIGING_SOLVER_PUSH_SUM_H
+#define DIGING_SOLVER_PUSH_SUM_H
+
+#include "solver/solver.h"
+
+static inline double *push_sum_base(const struct solver *s)
+{
+    return s->kept;
+}
+
+/* Adds `factor * change` to u, and offers the result.
+ *
+ * An agent that hears nothing drains its v, and u / v explodes. So outside lockstep, a slice whose
+ * v is below 0.1 neither changes nor is pushed until more weight has come in. */
+void push_sum_offer(struct solver *s, double factor, const double *change);
+
+/* After an exchange: sets x and the drift, and evaluates the gradient. */
+void push_sum_take(struct solver *s);
+
+#endif

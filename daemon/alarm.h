@@ -3,7 +3,7 @@
 #define DIGING_DAEMON_ALARM_H
 
 #include "base/error.h"
-#include "loop.h"
+#include <uv.h>
 
 struct alarm {
     void (*ring)(void *context);

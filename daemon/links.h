@@ -4,8 +4,8 @@
 #define DIGING_DAEMON_LINKS_H
 
 #include "control.pb-c.h"
-#include "loop.h"
 #include "setup.h"
+#include <uv.h>
 
 struct links_events {
     /* Authentic, and seen for the first time. The message lasts for the call. */

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "daemon.h"
 #include "log.h"
 
@@ -44,6 +45,7 @@ static bool obey(const struct options *options, struct error *error)
 
 int main(int count, char **arguments)
 {
+    file_fill_closed_streams();
     struct options options;
     struct error error;
     if (options_parse(&options, count, arguments, &error) && obey(&options, &error))

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-#include "loop.h"
+#include <uv.h>
 
 /* The submitter owns it, and keeps it alive until `done` is called. */
 struct job {

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/memory.h"
 #include "cli/help.h"
 #include "commands/commands.h"
@@ -175,20 +176,9 @@ static bool reader_has_gone(void)
     return poll(&output, 1, 0) == 1 && (output.revents & POLLERR) != 0;
 }
 
-/* A standard stream that was closed would lend its number to a socket, here and in the daemons. */
-static void fill_closed_streams(void)
-{
-    int file;
-    do
-        file = open("/dev/null", O_RDONLY);
-    while (file >= 0 && file <= STDERR_FILENO);
-    if (file >= 0)
-        close(file);
-}
-
 int main(int argc, char **argv)
 {
-    fill_closed_streams();
+    file_fill_closed_streams();
     signal(SIGPIPE, SIG_IGN);
     struct arena arena = {0};
     struct error error = {0};

@@ -107,3 +107,13 @@ bool file_make_directory(const char *path, mode_t mode, struct error *error)
     return error_input(error, "%s: cannot be made a directory (%s); choose another place", path,
                        strerror(cause));
 }
+
+void file_fill_closed_streams(void)
+{
+    int file;
+    do
+        file = open("/dev/null", O_RDONLY);
+    while (file >= 0 && file <= STDERR_FILENO);
+    if (file >= 0)
+        close(file);
+}

@@ -17,4 +17,7 @@ bool file_replace(const char *path, const void *bytes, size_t size, mode_t mode,
 /* Like `mkdir -p`. */
 bool file_make_directory(const char *path, mode_t mode, struct error *error);
 
+/* Call first in main(). A standard stream that was closed would lend its number to a socket. */
+void file_fill_closed_streams(void);
+
 #endif

@@ -4,10 +4,9 @@
 #define DIGING_BASE_MEMORY_H
 
 #include <stddef.h>
+#include <sys/param.h> /* MIN and MAX */
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
-#define MIN(a, b) ((a) < (b) ? (a) : (b))
-#define MAX(a, b) ((a) > (b) ? (a) : (b))
 
 /* Never NULL, even for a count of 0. Release with free(). */
 void *memory_zeroed(size_t count, size_t size) __attribute__((returns_nonnull));

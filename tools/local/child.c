@@ -11,11 +11,9 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-#include "base/memory.h" /* before uv.h, which has a MIN and a MAX of its own */
-
 #include <uv.h>
 
+#include "base/memory.h"
 enum {
     EXIT_NOT_STARTED = 127
 };

@@ -2,10 +2,9 @@
 #ifndef DIGING_NET_CHANNEL_H
 #define DIGING_NET_CHANNEL_H
 
-#include "base/memory.h" /* before uv.h, which has a MIN and a MAX of its own */
-
 #include <uv.h>
 
+#include "base/memory.h"
 #include "config/config.h"
 #include "config/keys.h"
 #include "coordinator/cluster.h"

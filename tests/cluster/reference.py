@@ -68,32 +68,6 @@ class Problem:
         raise AssertionError("the reference did not converge")
 
 
-def metropolis(count, edges):
-    degree = np.bincount(np.ravel(edges), minlength=count)
-    mixing = np.zeros((count, count))
-    for i, j in edges:
-        mixing[i, j] = mixing[j, i] = 1 / (1 + max(degree[i], degree[j]))
-    return mixing + np.diag(1 - mixing.sum(axis=1))
-
-
-def diging(features, target, mixing, step, rounds, **model):
-    """Algorithm 1 of Nedić, Olshevsky and Shi in matrix form. Returns x, a row for each agent."""
-    count = len(mixing)
-    blocks = np.array_split(np.arange(len(target)), count)
-    shards = [Problem(features[rows], target[rows], **model) for rows in blocks]
-    shares = [count * len(rows) / len(target) for rows in blocks]
-
-    def gradients(x):
-        return np.array([shares[i] * shards[i].gradient(x[i]) for i in range(count)])
-
-    x = np.zeros((count, shards[0].design.shape[1]))
-    y = gradients(x)
-    for _ in range(rounds):
-        following = mixing @ x - step * y
-        x, y = following, mixing @ y + gradients(following) - gradients(x)
-    return x
-
-
 def relative_error(x, expected):
     assert np.shape(x) == np.shape(expected)
     return np.linalg.norm(np.subtract(x, expected)) / np.linalg.norm(expected)

@@ -3,16 +3,8 @@
 import numpy as np
 import pytest
 from harness import free_ports
-from reference import (
-    Problem,
-    assert_solved,
-    diging,
-    generate,
-    metropolis,
-    relative_error,
-    write_csv,
-    write_libsvm,
-)
+from recursions import both_ways, diging, local_gradients, mixing_matrix
+from reference import Problem, assert_solved, generate, relative_error, write_csv, write_libsvm
 
 PUBLIC = ["heart", "wine", "wine-huber", "wdbc", "heart_scale", "agaricus", "a9a", "longley"]
 
@@ -114,7 +106,9 @@ def test_fixed_step_is_the_matrix_recursion(host, loss):
         *("local", data, "--agents", 5, "--topology", "edges", "--loss", loss, "--l2", 0.01),
         *("--algorithm", "diging", "--step", 0.05, "--rounds", 25),
     )
-    expected = diging(features, target, metropolis(5, edges), 0.05, 25, loss=loss, l2=0.01)
+    gradients = local_gradients(features, target, 5, loss=loss, l2=0.01)
+    matrices = [mixing_matrix("metropolis", 5, both_ways(edges))] * 25
+    expected = diging(gradients, matrices, 0.05, np.zeros((5, 5)))
     assert (result["status"], result["step"]) == ("completed", 0.05)
     assert np.ptp(expected, axis=0).max() > 1e-5  # the agents still differ, so order matters
     for agent, x in zip(result["agents"], expected, strict=True):

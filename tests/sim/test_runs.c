@@ -60,6 +60,42 @@ START_TEST(diging_needs_no_step)
     trial_close(&trial);
 }
 
+struct outage {
+    struct sim *sim;
+    uint64_t first_round;
+    bool begun, over;
+};
+
+/* Cuts agent 2 of a directed ring off both ways, until its sender has run 100 more rounds. */
+static void manage_outage(void *context)
+{
+    struct outage *outage = context;
+    struct arena arena = {0};
+    const uint64_t round = agent_progress(sim_agent(outage->sim, 1), false, &arena)->rounds;
+    arena_free(&arena);
+    if (outage->over || round < outage->first_round + (outage->begun ? 100 : 0))
+        return;
+    sim_cut(outage->sim, 1, 2, !outage->begun);
+    sim_cut(outage->sim, 2, 3, !outage->begun);
+    outage->over = outage->begun;
+    outage->begun = true;
+}
+
+START_TEST(a_directed_ring_outlasts_an_agent_cut_off_for_100_rounds)
+{
+    struct trial trial = trial_of(SAMPLE_LOGISTIC, 6, "directed-ring",
+                                  (struct sim_weather){.loss = 0.3, .delay_us = 100});
+    trial_open(&trial);
+    trial.options.algorithm = _i % 2 == 0 ? "auto" : "push-diging";
+    struct outage outage = {.sim = trial.sim, .first_round = _i < 2 ? 5 : 150};
+    sim_set_tap(trial.sim, (struct sim_tap){.stepped = manage_outage, .context = &outage});
+    run_to(&trial, "converged");
+    ck_assert(outage.over);
+    ck_assert_uint_eq(trial.result->agents[0]->progress->epochs, 0); /* the ledger alone did it */
+    ck_assert_double_lt(trial_relative_error(&trial), 1e-6);
+    trial_close(&trial);
+}
+
 START_TEST(a_long_step_is_reported_as_diverged)
 {
     struct trial trial = trial_of(SAMPLE_SQUARES, 4, "ring", storm);
@@ -165,6 +201,7 @@ Suite *unit_suite(void)
     TCase *tests = tcase_create("runs");
     tcase_add_loop_test(tests, auto_finds_the_pooled_model_in_a_storm, 0, 3 * COUNT_OF(graphs));
     tcase_add_loop_test(tests, diging_needs_no_step, 0, 3);
+    tcase_add_loop_test(tests, a_directed_ring_outlasts_an_agent_cut_off_for_100_rounds, 0, 4);
     tcase_add_test(tests, a_long_step_is_reported_as_diverged);
     tcase_add_loop_test(tests, the_guard_cuts_a_step_that_blows_up_or_circles, 0, 6);
     tcase_add_test(tests, the_check_sends_a_wrong_model_back);

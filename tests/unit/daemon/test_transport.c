@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "alarm.h"
+#include "base/memory.h"
 #include "clock.h"
 #include "meter.h"
 #include "udp.h"

@@ -12,6 +12,7 @@ subdir('data')
 subdir('objective')
 subdir('site')
 subdir('solver')
+subdir('theory')
 subdir('agent')
 
 common_dep = declare_dependency(

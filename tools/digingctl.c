@@ -30,6 +30,8 @@ static const struct command {
      ANY, "FILE...", "Fit a model in one process, on a seeded virtual network and in virtual time"},
     {"init", command_init, OPTIONS_SHAPE | OPTIONS_INIT, 2, ANY, "DIR FILE...",
      "Write a configuration, a key and shards for a cluster on this machine"},
+    {"bounds", command_bounds, OPTIONS_CONFIG | OPTIONS_SHAPE | OPTIONS_RUN, 0, ANY,
+     "(FILE... | --config FILE)", "Print the steps and rates that the paper guarantees"},
     {"keygen", command_keygen, 0, 0, 0, "", "Print a new cluster key"},
     {"status", command_status, OPTIONS_CONFIG, 0, 0, "--config FILE",
      "Show each agent and link, and what is wrong with them"},
@@ -101,7 +103,9 @@ static bool check_usage(const struct command *command, const struct arguments *a
     if (arguments->operand_count < command->least_operands)
         return error_input(error, "too few arguments; usage: digingctl %s %s", command->name,
                            command->usage);
-    if ((command->groups & OPTIONS_CONFIG) != 0 && arguments->config == NULL)
+    /* A command that also takes a shape can work from files instead. */
+    if ((command->groups & (OPTIONS_CONFIG | OPTIONS_SHAPE)) == OPTIONS_CONFIG &&
+        arguments->config == NULL)
         return error_input(error, "%s needs the cluster's configuration; add --config FILE",
                            command->name);
     return true;

@@ -43,6 +43,7 @@ tools_dep = declare_dependency(
 digingctl = executable(
   'digingctl',
   files(
+    'commands/bounds.c',
     'commands/init.c',
     'commands/keygen.c',
     'commands/local.c',

@@ -15,6 +15,7 @@ struct invocation {
 };
 
 /* Each returns an exit code, or EXIT_SEE_ERROR having printed nothing on standard output. */
+int command_bounds(const struct invocation *call);
 int command_keygen(const struct invocation *call);
 int command_init(const struct invocation *call);
 int command_status(const struct invocation *call);

@@ -6,6 +6,7 @@
 #include "coordinator/ask.h"
 #include "coordinator/planning.h"
 #include "coordinator/survey.h"
+#include "coordinator/theory.h"
 #include "solver/plan.h"
 
 enum {
@@ -133,6 +134,9 @@ Dg__Plan *launch_run(struct cluster *cluster, const struct run_options *options,
     const bool needs_smoothness = !method->preconditioned && !plan->file_units;
     if (!survey_data(cluster, options, needs_smoothness, plan, &warnings, arena, error) ||
         !planning_choose_step(&network, method, options, plan, arena, error))
+        return NULL;
+    if (options->theory_step &&
+        !theory_choose_step(cluster, &network, method, plan, &warnings, arena, error))
         return NULL;
     plan->network = planning_describe_network(&network, arena);
     fit_to_hosts(cluster, statuses, plan);

@@ -9,4 +9,5 @@ tools_sources += files(
   'roster.c',
   'run_options.c',
   'survey.c',
+  'theory.c',
 )

@@ -3,6 +3,8 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "coordinator/theory.h"
+#include "graph/fastest.h"
 #include "graph/schedule.h"
 #include "solver/tuning.h"
 
@@ -47,7 +49,7 @@ static bool choose_mixing(const struct method *method, const struct run_options 
                            "or add --mixing fastest",
                            method->name,
                            method->inexact ? "gradient-push, push-diging" : "push-diging");
-    if (fastest && network_varies(network))
+    if (fastest && (network_varies(network) || network->period > 0))
         return error_input(error, "--mixing fastest is for a fixed graph; with links that vary, "
                                   "use metropolis, or push-diging on one-way links");
     return true;
@@ -56,7 +58,9 @@ static bool choose_mixing(const struct method *method, const struct run_options 
 bool planning_check_step(const struct method *method, const struct run_options *options,
                          uint32_t agents, struct error *error)
 {
-    if (method->preconditioned && (options->step > 0 || options->theory_step))
+    if (options->theory_step)
+        return theory_check_method(method, error);
+    if (method->preconditioned && options->step > 0)
         return error_input(error, "--step: auto chooses its own steps; leave it out, or name an "
                                   "--algorithm such as diging");
     if (options->own_steps.count > 0 && !method->own_steps)
@@ -90,7 +94,12 @@ bool planning_choose_network(const struct cluster *cluster, const struct method 
             return false;
         }
     }
-    return choose_mixing(method, options, network, error);
+    if (!choose_mixing(method, options, network, error))
+        return false;
+    if (network->mixing != MIXING_FASTEST)
+        return true;
+    network->weights = fastest_weights(graph, arena, error);
+    return network->weights != NULL;
 }
 
 static uint32_t diameter_of(const struct network *network, struct arena *arena)

@@ -9,15 +9,8 @@ from decimal import Decimal
 import numpy as np
 import pytest
 from harness import free_ports
-from reference import (
-    Problem,
-    assert_solved,
-    diging,
-    generate,
-    metropolis,
-    relative_error,
-    write_csv,
-)
+from recursions import both_ways, diging, drawn_arcs, local_gradients, mixing_matrix
+from reference import Problem, assert_solved, generate, relative_error, write_csv
 from scipy import linalg, optimize, special
 
 FEATURES, TARGET = generate(rows=241, width=3, scaled=True)
@@ -174,7 +167,7 @@ def test_a_schedule_gets_its_exact_window(host, data):
     text = "".join("round\n" + "".join(f"{a} {b}\n" for a, b in edges) for edges in rounds)
     (host.folder / "schedule").write_text(text)
     bounds = host.ctl_json("bounds", data, "--schedule", "schedule")
-    matrices = [metropolis(4, edges) for edges in rounds] * 2
+    matrices = [mixing_matrix("metropolis", 4, both_ways(edges)) for edges in rounds] * 2
     worst = {b: max(contraction(matrices[k : k + b]) for k in range(4)) for b in (2, 3)}
     assert worst[2] == near(1)
     assert (bounds["B"], bounds["block"], bounds["delta"]) == (3, 2, near(worst[3]))
@@ -186,14 +179,20 @@ def test_a_schedule_gets_its_exact_window(host, data):
 
 
 def test_random_links_are_measured_over_a_stated_horizon(host, data):
-    words = ["bounds", data, "--agents", 2, "--link-probability", 0.5, "--max-rounds"]
-    short, long = host.ctl_json(*words, 4), host.ctl_json(*words, 2**16)
-    assert (short["horizon"], long["horizon"]) == (4, 2**16)
-    assert "first 65536 rounds" in long["warnings"][0]
-    # B is one more than the longest run of tails in that many tosses of a coin.
-    assert short["B"] < 13 <= long["B"] <= 26
-    assert long["block"] <= long["B"]
-    assert "4096 rounds" in host.ctl_json(*words[:-2], 1e-9)["diging"]["reason"]
+    words = ["bounds", data, "--agents", 5, "--seed", 7, "--max-rounds", 300, "--link-probability"]
+    bounds = host.ctl_json(*words, 0.4)
+    assert bounds["horizon"] == 300
+    assert "first 300 rounds of seed 7" in bounds["warnings"][0]
+    arcs = drawn_arcs(both_ways([(i, (i + 1) % 5) for i in range(5)]), 7, 0.4)
+    matrices = [mixing_matrix("metropolis", 5, arcs(k)) for k in range(400)]
+
+    def worst(length, stride=1):
+        return max(contraction(matrices[k : k + length]) for k in range(0, 300, stride))
+
+    assert worst(bounds["B"] - 1) == near(1)
+    assert bounds["delta"] == near(worst(bounds["B"]))
+    assert bounds["block"] == next(b for b in range(1, 100) if worst(b, b) < 1 - 1e-9)
+    assert "4096 rounds" in host.ctl_json(*words, 1e-9)["diging"]["reason"]
 
 
 def test_failed_assumptions_are_named(host, data):
@@ -285,8 +284,9 @@ def test_diging_is_no_slower_than_its_theorem(host):
 
     gap, x = measure("theory")
     assert gap >= promise["one_minus_rate"]
-    line = metropolis(3, [(0, 1), (1, 2)])
-    published = diging(features, target, line, promise["best_step"], 1200)
+    line = mixing_matrix("metropolis", 3, both_ways([(0, 1), (1, 2)]))
+    gradients = local_gradients(features, target, 3)
+    published = diging(gradients, [line] * 1200, promise["best_step"], np.zeros((3, 3)))
     assert relative_error(x, published) <= 1e-10
     assert measure(promise["best_step"] / 5)[0] < promise["one_minus_rate"]
 

@@ -45,6 +45,8 @@ static const struct command {
      "Collect a run's residual log, even while it is going"},
     {"result", command_result, OPTIONS_CONFIG | OPTIONS_OUT | OPTIONS_WAIT, 1, 1,
      "RUN --config FILE", "Collect a run's model, check it, and print it"},
+    {"report", command_report, OPTIONS_REPORT, 1, ANY, "DIR...",
+     "Write one HTML page about a run, or comparing several"},
 };
 
 static void print_overview(void)

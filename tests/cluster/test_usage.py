@@ -8,7 +8,7 @@ import pytest
 from harness import ROOT, strict_json
 from reference import generate, write_csv
 
-COMMANDS = ["keygen", "init", "status", "run", "runs", "stop", "logs", "result", "local"]
+COMMANDS = ["keygen", "init", "status", "run", "runs", "stop", "logs", "result", "local", "report"]
 
 
 @pytest.fixture(autouse=True)

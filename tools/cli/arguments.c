@@ -130,6 +130,7 @@ static const struct option_entry *find_option(const struct parser *parser, const
     const bool two_dashes = strspn(word, "-") == 2;
     struct notes names = {.arena = parser->arena};
     const char *near = NULL;
+    bool elsewhere = false; /* two commands may each have their own option of one name */
     for (const struct option_entry *option = option_table; option->name != NULL; option++) {
         const bool named = two_dashes && strcmp(option->name, name) == 0;
         if ((option->groups & parser->groups) != 0) {
@@ -138,11 +139,12 @@ static const struct option_entry *find_option(const struct parser *parser, const
             notes_add(&names, "%s", option->name);
             if (share_start(name, option->name))
                 near = option->name;
-        } else if (named) {
-            error_set(error, ERROR_INPUT, "--%s does not apply to this command; see its --help",
-                      name);
-            return NULL;
         }
+        elsewhere |= named;
+    }
+    if (elsewhere) {
+        error_set(error, ERROR_INPUT, "--%s does not apply to this command; see its --help", name);
+        return NULL;
     }
     if (near == NULL)
         near = suggest_word(name, (const char *const *)names.lines, names.count);

@@ -15,6 +15,7 @@ enum option_group {
     OPTIONS_DETACH = 1 << 5,
     OPTIONS_WAIT = 1 << 6,
     OPTIONS_INIT = 1 << 7,
+    OPTIONS_REPORT = 1 << 11,
     OPTIONS_WEATHER = 1 << 12,
 };
 

@@ -103,6 +103,9 @@ const struct option_entry option_table[] = {
 
     {"out", "DIR", OPTIONS_OUT, OPTION_TEXT, AT(out),
      "Where the run's files go (default diging-runs/RUN)", NO_RANGE},
+    {"out", "FILE", OPTIONS_REPORT, OPTION_TEXT, AT(out),
+     "Where the page goes (default: DIR/report.html, or comparison.html for several runs)",
+     NO_RANGE},
     {"json", NULL, OPTIONS_COMMON, OPTION_FLAG, AT(json),
      "Print one JSON object on standard output", NO_RANGE},
     {"help", NULL, OPTIONS_COMMON, OPTION_FLAG, AT(help),

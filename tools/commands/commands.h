@@ -24,6 +24,7 @@ int command_runs(const struct invocation *call);
 int command_stop(const struct invocation *call);
 int command_logs(const struct invocation *call);
 int command_result(const struct invocation *call);
+int command_report(const struct invocation *call);
 int command_local(const struct invocation *call);
 int command_simulate(const struct invocation *call);
 

@@ -124,7 +124,7 @@ int run_flow_deliver(const struct collected *collected, const struct destination
     }
     if (!destination->json)
         fputc('\n', stderr);
-    terminal_line(stderr, "The result and the residual log are in %s", directory);
+    terminal_line(stderr, "The result, the residual log and report.html are in %s", directory);
     return code;
 }
 

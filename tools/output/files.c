@@ -8,13 +8,22 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "output/collected.h"
+#include "output/draft.h"
 #include "output/json.h"
+#include "report/report.h"
 
 static void write_result(const struct collected *collected, FILE *stream)
 {
     char *text = output_json_text(collected_json(collected));
     fputs(text, stream);
     free(text);
+}
+
+static void write_report(const struct collected *collected, FILE *stream)
+{
+    struct report_run run = report_run_from(collected);
+    report_write(&run, 1, stream);
+    report_run_free(&run);
 }
 
 /* result.json comes last, so that whoever finds it finds the others too. */
@@ -24,6 +33,7 @@ static const struct output_file {
     bool needs_result;
 } files[] = {
     {"residuals.csv", collected_write_residuals, false},
+    {"report.html", write_report, true},
     {"result.json", write_result, true},
 };
 
@@ -61,18 +71,11 @@ bool collected_check_directory(const char *directory, struct error *error)
 static bool write_file(const struct collected *collected, const struct output_file *file,
                        const char *path, struct error *error)
 {
-    char *bytes = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&bytes, &size);
-    if (stream == NULL)
-        return error_failed(error, "%s: out of memory", path);
-    file->write(collected, stream);
-    const bool whole = ferror(stream) == 0;
-    const bool ok = fclose(stream) == 0 && whole
-                        ? file_replace(path, bytes, size, 0666, false, error)
-                        : error_failed(error, "%s: out of memory", path);
-    free(bytes);
-    return ok;
+    struct output_draft draft;
+    if (!output_draft_open(&draft, path, error))
+        return false;
+    file->write(collected, draft.stream);
+    return output_draft_commit(&draft, error);
 }
 
 bool collected_write_files(const struct collected *collected, const char *directory,

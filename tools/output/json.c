@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -42,10 +43,12 @@ char *output_json_text(json_t *value)
 {
     /* Seventeen digits read back exactly; ASCII is safe on any terminal. */
     const size_t flags = JSON_INDENT(2) | JSON_REAL_PRECISION(17) | JSON_ENSURE_ASCII;
-    const size_t size = json_dumpb(value, NULL, 0, flags);
-    char *text = NEW(char, size + 2);
-    json_dumpb(value, text, size, flags);
-    text[size] = '\n';
+    char *text = json_dumps(value, flags);
+    if (text == NULL)
+        abort(); /* out of memory */
+    const size_t size = strlen(text);
+    text = memory_resize(text, size + 2, 1);
+    memcpy(text + size, "\n", 2);
     json_decref(value);
     return text;
 }

@@ -55,3 +55,11 @@ struct paper_residual paper_residual_series(const struct collected *collected, s
     }
     return series;
 }
+
+double paper_residual_at(const struct paper_residual *series, uint64_t round, size_t *cursor)
+{
+    while (*cursor < series->count && series->round[*cursor] < (double)round)
+        ++*cursor;
+    const bool found = *cursor < series->count && series->round[*cursor] == (double)round;
+    return found ? series->value[*cursor] : NAN;
+}

@@ -14,4 +14,7 @@ struct paper_residual {
  * agent's log missing, or when the run starts at the reference. Needs no result. */
 struct paper_residual paper_residual_series(const struct collected *collected, struct arena *arena);
 
+/* The value at `round`, or NaN. Ask in ascending order, with a cursor that starts at 0. */
+double paper_residual_at(const struct paper_residual *series, uint64_t round, size_t *cursor);
+
 #endif

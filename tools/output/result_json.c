@@ -1,8 +1,10 @@
+#include <inttypes.h>
 #include <math.h>
 
 #include "data/schema.h"
 #include "output/collected.h"
 #include "output/json.h"
+#include "output/paper_residual.h"
 
 static json_t *model_json(const double *x, size_t count)
 {
@@ -16,9 +18,12 @@ static json_t *agent_json(const Dg__AgentResult *agent, const Dg__Member *member
     const Dg__Progress *progress = agent->progress;
     json_object_update_new(
         object, progress == NULL
-                    ? json_pack("{sn sn sn sn}", "rounds", "bytes_sent", "datagrams_sent", "x")
-                    : json_pack("{sI sI sI so}", "rounds", (json_int_t)progress->rounds,
-                                "bytes_sent", (json_int_t)progress->bytes_sent, "datagrams_sent",
+                    ? json_pack("{sn sn sn sn sn sn}", "rounds", "epochs", "step_cuts",
+                                "bytes_sent", "datagrams_sent", "x")
+                    : json_pack("{sI sI sI sI sI so}", "rounds", (json_int_t)progress->rounds,
+                                "epochs", (json_int_t)progress->epochs + 1, "step_cuts",
+                                (json_int_t)progress->shrinks, "bytes_sent",
+                                (json_int_t)progress->bytes_sent, "datagrams_sent",
                                 (json_int_t)progress->datagrams_sent, "x",
                                 model_json(progress->x, progress->n_x)));
     return object;
@@ -43,6 +48,32 @@ static void add_links(json_t *links, const Dg__Plan *plan, const Dg__AgentResult
     }
 }
 
+/* The links into agents that told of none are still part of the graph. */
+static void add_unmeasured_links(json_t *links, const Dg__Plan *plan, const Dg__Result *result)
+{
+    const Dg__Network *network = plan->network;
+    for (size_t k = 0; k < network->n_tails && k < network->n_heads; k++) {
+        const size_t from = network->tails[k], to = network->heads[k];
+        if (from >= plan->n_members || to >= plan->n_members || to >= result->n_agents)
+            continue;
+        const Dg__Progress *progress = result->agents[to]->progress;
+        if (progress == NULL || progress->n_links == 0)
+            json_array_append_new(links, json_pack("{so so sn sn sn sn}", "from",
+                                                   output_text(plan->members[from]->name), "to",
+                                                   output_text(plan->members[to]->name), "loss",
+                                                   "expected", "received", "round_trip_ms"));
+    }
+}
+
+static double final_paper_residual(const struct collected *collected)
+{
+    struct arena arena = {0};
+    const struct paper_residual series = paper_residual_series(collected, &arena);
+    const double last = series.count > 0 ? series.value[series.count - 1] : NAN;
+    arena_free(&arena);
+    return last;
+}
+
 static void put(json_t *object, const char *key, json_t *value)
 {
     json_object_set_new(object, key, value);
@@ -55,6 +86,22 @@ static void put_settings(json_t *object, const Dg__Plan *plan)
     put(object, "l2", output_number(plan->problem->l2));
     put(object, "algorithm", output_text(plan->algorithm));
     put(object, "step", output_number(plan->tuning != NULL ? plan->tuning->step : NAN));
+    put(object, "tol", output_number(plan->tolerance));
+}
+
+static void put_network(json_t *object, const Dg__Plan *plan)
+{
+    const Dg__Network *network = plan->network;
+    put(object, "mixing", output_text(network->mixing));
+    put(object, "link_probability", output_number(network->link_probability));
+    /* Jansson's integers are signed; a seed beyond them keeps its digits as a string. */
+    put(object, "seed",
+        network->seed <= INT64_MAX ? json_integer((json_int_t)network->seed)
+                                   : json_sprintf("%" PRIu64, network->seed));
+    put(object, "schedule_period",
+        network->period > 0 ? json_integer(network->period) : json_null());
+    put(object, "lockstep", json_boolean(plan->lockstep));
+    put(object, "drop", output_number(plan->drop));
 }
 
 static void put_model(json_t *object, const Dg__Problem *problem, const Dg__Result *result)
@@ -86,7 +133,9 @@ json_t *collected_json(const struct collected *collected)
     put(object, "objective", output_number(result->objective));
     put(object, "gradient_norm", output_number(result->gradient_norm));
     put(object, "error_estimate", output_number(result->error_estimate));
+    put(object, "paper_residual", output_number(final_paper_residual(collected)));
     put_settings(object, plan);
+    put_network(object, plan);
     put_model(object, plan->problem, result);
 
     json_t *agents = json_array(), *links = json_array();
@@ -94,6 +143,7 @@ json_t *collected_json(const struct collected *collected)
         json_array_append_new(agents, agent_json(result->agents[i], plan->members[i]));
         add_links(links, plan, result->agents[i]);
     }
+    add_unmeasured_links(links, plan, result);
     put(object, "agents", agents);
     put(object, "links", links);
     put(object, "missing", output_texts(result->missing, result->n_missing));

@@ -1,5 +1,6 @@
 #include "report/markup.h"
 
+#include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -62,6 +63,49 @@ void markup_element(FILE *stream, const char *tag, const char *text)
     fprintf(stream, "<%s>", tag);
     markup_text(stream, text);
     fprintf(stream, "</%s>", tag);
+}
+
+void markup_number(FILE *stream, double value, int digits)
+{
+    if (!isfinite(value)) {
+        fputs("–", stream);
+        return;
+    }
+    char text[TEXT_NUMBER_BYTES];
+    snprintf(text, sizeof text, "%.*g", digits, fabs(value));
+    fputs(value < 0 ? "−" : "", stream);
+    char *power = strchr(text, 'e');
+    if (power == NULL) {
+        fputs(text, stream);
+        return;
+    }
+    *power = '\0';
+    if (strcmp(text, "1") != 0)
+        fprintf(stream, "%s×", text);
+    fprintf(stream, "10<sup>%s%ld</sup>", power[1] == '-' ? "−" : "", strtol(power + 2, NULL, 10));
+}
+
+void markup_count(FILE *stream, double count)
+{
+    if (!(count >= 0 && count < 1e15)) {
+        markup_number(stream, count, 3);
+        return;
+    }
+    char text[TEXT_NUMBER_BYTES];
+    const int length = snprintf(text, sizeof text, "%.0f", count);
+    for (int i = 0; i < length; i++) {
+        if (i > 0 && (length - i) % 3 == 0)
+            fputc(',', stream);
+        fputc(text[i], stream);
+    }
+}
+
+void markup_amount(FILE *stream, double value, enum axis_unit unit)
+{
+    const struct axis axis = axis_linear(value, unit, 1);
+    markup_number(stream, value / axis.scale, 3);
+    if (isfinite(value) && axis.unit != NULL)
+        fprintf(stream, " %s", axis.unit);
 }
 
 double markup_width_em(const char *text, size_t most)

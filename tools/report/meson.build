@@ -1,1 +1,15 @@
-tools_sources += files('axis.c', 'chart.c', 'markup.c')
+tools_sources += files(
+  'axis.c',
+  'chart.c',
+  'drawing.c',
+  'layout.c',
+  'load.c',
+  'markup.c',
+  'network_section.c',
+  'outcome_section.c',
+  'report.c',
+  'residuals_section.c',
+  'trace.c',
+  'weights.c',
+  'weights_section.c',
+)

@@ -63,8 +63,8 @@ START_TEST(residuals_quote_names_and_leave_gaps)
     collected_write_residuals(
         &(struct collected){.plan = plan, .logs = (Dg__Log *[]){log, NULL, log}}, stream);
     fclose(stream);
-    ck_assert_str_eq(strchr(text, '\n'), "\n\"'=a,\"\"b\"\"\",7,0.1,,,,,,,2,1"
-                                         "\nplain,7,0.1,,,,,,,2,1\n");
+    ck_assert_str_eq(strchr(text, '\n'), "\n\"'=a,\"\"b\"\"\",7,0.1,,,,,,,2,,,1"
+                                         "\nplain,7,0.1,,,,,,,2,,,1\n");
 }
 
 START_TEST(columns_align_by_characters)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from reference import generate, write_csv
 
-HOSTILE = "</title><script>alert(1)</script><img src=x onerror=\"a\">&'"
+HOSTILE = '</title><script>alert(1)</script><img src=x onerror="a">&\''
 
 
 class Page(HTMLParser):

@@ -133,7 +133,7 @@ static void write_losses(const struct canvas *canvas, struct arena *arena)
     for (size_t k = 0; k < drawing->arc_count; k++) {
         const struct drawing_arc *arc = &drawing->arcs[k];
         const bool two_way = is_two_way(canvas, arc);
-        if (!(arc->loss >= 0.005) || length_of(canvas, arc) < (two_way ? 70 : 50))
+        if (!(arc->loss >= 0.005) || length_of(canvas, arc) < (two_way ? 95 : 50))
             continue;
         /* The first spot along the link that no other figure has taken. */
         static const double shifts[] = {0, 0.08, -0.08, 0.15, -0.14};

@@ -29,6 +29,7 @@ static const char style[] =
     "auto}\n"
     ".pair{display:grid;grid-template-columns:1fr 1fr;margin-top:8px}\n"
     ".graphs{column-gap:16px;text-align:center}.graphs h3{margin:0}\n"
+    ".weights th:first-child{width:24%}\n"
     "sup,sub{line-height:0;font-size:75%}\n"
     "figcaption,.note,footer{font-size:12.5px;color:#4d4d4d}figcaption{margin-top:6px}\n"
     "summary{cursor:pointer;color:#005a8e;margin:6px 0}footer{margin-top:28px}\n"

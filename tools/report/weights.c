@@ -9,7 +9,7 @@ enum {
     MOST_IN_FULL = 40,
     LARGEST_SHOWN = 25,
     MOST_FOLDED = 20000,
-    COLUMNS_ACROSS = 4,
+    COLUMNS_ACROSS = 3,
     DIGITS = 6,
 };
 
@@ -89,7 +89,7 @@ static void write_row(const struct table *table, size_t j, size_t first, size_t 
         }
         if (table->bars)
             fprintf(stream, "</td><td class=\"bar\" style=\"width:%zu%%\">",
-                    (end - first > 1 ? 36 : 55) / (end - first));
+                    (end - first > 1 ? 30 : 55) / (end - first));
         if (table->bars && !intercept)
             write_bar(table, column, j, stream);
     }

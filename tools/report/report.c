@@ -35,7 +35,9 @@ static const char style[] =
     "summary{cursor:pointer;color:#005a8e;margin:6px 0}footer{margin-top:28px}\n"
     "@media screen and (max-width:600px){.pair{display:block}}\n"
     "@page{margin:16mm}\n"
-    "@media print{body{margin:0;padding:0;max-width:none;zoom:.88}"
+    "@media "
+    "print{body{margin:0;padding:0;max-width:none;zoom:.82}figure:has(.pair){break-inside:auto}"
+    "figcaption{break-before:avoid}"
     "details:not([open]){display:none}.wide{overflow:visible}}\n";
 
 void report_write(const struct report_run *runs, size_t count, FILE *stream)

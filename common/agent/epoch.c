@@ -66,6 +66,11 @@ static void find_members(struct agent *agent, struct epoch *epoch)
         epoch->members += epoch->inside[i];
         epoch->rows += epoch->inside[i] ? plan->message->members[i]->rows : 0;
     }
+    /* Groups that hear each other one way share a view, but they solve different problems. */
+    uint32_t first = 0;
+    while (!epoch->inside[first])
+        first++;
+    epoch->name = hash_add(epoch->name, first) | 1;
     for (uint32_t a = 0; a < graph->arc_count; a++)
         usable[a] &= epoch->inside[graph->arcs[a].tail] && epoch->inside[graph->arcs[a].head];
 }

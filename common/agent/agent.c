@@ -322,7 +322,8 @@ static uint64_t next_offer_us(const struct agent *agent)
     uint64_t interval_us = agent->plan->message->interval_us;
     for (const struct link *link = agent->links; link < agent->links + agent->link_count; link++)
         if (link->reads && link->silent)
-            interval_us = MAX(interval_us, (uint64_t)LIMPING_ROUND_US);
+            interval_us =
+                MAX(interval_us, LIMPING_ROUND_US + 2 * agent->plan->message->round_trip_us);
     return agent->round_began_us + interval_us;
 }
 

@@ -18,8 +18,8 @@ enum {
 static uint64_t death_us(const struct agent *agent, uint32_t deaths)
 {
     const uint64_t give_up_us = agent->plan->message->give_up_us;
-    const uint64_t wait_us = (uint64_t)DEATH_US << MIN(deaths, (uint32_t)MOST_DOUBLINGS);
-    return MAX(3 * agent->quiet_us, MIN(wait_us, give_up_us / 2));
+    const uint64_t first_us = MAX(3 * agent->quiet_us, MIN((uint64_t)DEATH_US, give_up_us / 2));
+    return first_us << MIN(deaths, (uint32_t)MOST_DOUBLINGS);
 }
 
 /* NULL when no link is dead. */

@@ -183,8 +183,6 @@ static void sum_ledgers(struct agent *agent)
  * agent is calm while a ledger of its own is unsettled. */
 static uint32_t calm_of(const struct agent *agent, const struct link *link)
 {
-    if (link->silent)
-        return 0;
     uint32_t calm = UINT32_MAX;
     for (size_t slice = 0; slice < agent->shape.slices; slice++)
         calm = MIN(calm, link->ledger.calm[slice]);
@@ -199,6 +197,8 @@ uint32_t ledger_collect(struct agent *agent)
     agent->solver->heard_matrix = false;
     uint32_t calm = UINT32_MAX;
     for (struct link *link = agent->links; link < agent->links + agent->link_count; link++) {
+        if (agent->calm == 0) /* what the neighbour said before this unrest no longer counts */
+            memset(link->ledger.calm, 0, agent->shape.slices * sizeof(uint32_t));
         if (link->pull != 0)
             take_from(agent, link, cargo);
         if (link->brings_mass)

@@ -11,8 +11,10 @@
 
 static double choose_step(struct solver *s)
 {
+    if (s->holding[0])
+        return 0;
     /* An agent that holds a share v of the network's mass sees v times the mean gradient. */
-    const double share = fmax(solver_weight(s, 0), 1e-3);
+    const double share = solver_weight(s, 0);
     /* At first y is the agent's own gradient, which says little until it has been mixed. */
     const double warmth = s->alone ? 1 : fmin(1, 1 * (double)(s->round + 1) * s->tuning.gap);
     double step = fmin(warmth * s->step / share, preconditioner_step_limit(s));

@@ -1,7 +1,5 @@
 #include "solver/push_sum.h"
 
-#define LEAST_WEIGHT 0.1
-
 static size_t numerator_start(const struct solver *s)
 {
     return (s->shape.mass_vectors - 1) * s->size;
@@ -13,7 +11,6 @@ void push_sum_offer(struct solver *s, double factor, const double *change)
     const double *net = s->net + numerator_start(s);
     for (size_t slice = 0; slice < s->shape.slices; slice++) {
         const struct run_of_entries run = shape_state_run(&s->shape, slice);
-        s->holding[slice] = !s->plan->message->lockstep && solver_weight(s, slice) < LEAST_WEIGHT;
         for (size_t j = run.first; j < run.first + run.length; j++) {
             base[j] += s->holding[slice] ? 0 : factor * change[j];
             u[j] = base[j] + net[j];

@@ -10,10 +10,7 @@ static inline double *push_sum_base(const struct solver *s)
     return s->kept;
 }
 
-/* Adds `factor * change` to u, and offers the result.
- *
- * An agent that hears nothing drains its v, and u / v explodes. So outside lockstep, a slice whose
- * v is below 0.1 neither changes nor is pushed until more weight has come in. */
+/* Adds `factor * change` to u, but for the slices that are held, and offers the result. */
 void push_sum_offer(struct solver *s, double factor, const double *change);
 
 /* After an exchange: sets x and the drift, and evaluates the gradient. */

@@ -6,6 +6,8 @@
 #include "linalg/linalg.h"
 #include "solver/preconditioner.h"
 
+#define LEAST_WEIGHT 0.1
+
 static void allocate_vectors(struct solver *s)
 {
     struct arena *arena = &s->arena;
@@ -109,6 +111,9 @@ static double estimate_error(struct solver *s)
             basis_gradient_from_file(&plan->problem.basis, s->pending, s->pending);
         gauge_newton_step(&plan->gauge, s->pending);
     }
+    /* An agent whose weight has drained holds a small y, however far off it is. */
+    if (s->y == s->mass)
+        vector_scale(s->pending, 1 / fmin(solver_weight(s, 0), 1), s->size);
     const double *model = in_standard_units(s, s->x, s->scratch + s->size);
     const double *drift = in_standard_units(s, s->drift, s->scratch + 2 * s->size);
     return fmax(gauge_relative_error(&plan->gauge, model, s->pending, s->scratch),
@@ -139,7 +144,7 @@ static void watch_growth(struct solver *s)
     /* A step that the user chose gets more rope: the run ends if it is found too long. */
     const double limit = (plan->tuning->guarded ? 1e4 : 1e10) * plan->metric->gradient_size;
     if (!(gradient_norm <= limit) || !isfinite(s->value) || !vector_is_finite(s->x, s->size) ||
-        (plan->tuning->guarded && !s->plan->method->inexact &&
+        (plan->tuning->guarded && !s->plan->method->inexact && !s->holding[0] &&
          guard_sees_cycle(&s->guard, s->x, gradient_norm, s->reading.residual < 1e-11)))
         s->alarm = SOLVER_UNSTABLE;
 }
@@ -154,6 +159,12 @@ static void choose_tuning(struct solver *s, const struct network *network)
     s->step = plan->method->own_steps ? plan->message->members[s->self]->step : s->tuning.step;
     s->step = ldexp(s->step, -(int)s->shrinks);
     s->tuning.momentum *= pow(0.7, s->shrinks);
+}
+
+static void choose_holding(struct solver *s)
+{
+    for (size_t slice = 0; slice < s->shape.slices; slice++)
+        s->holding[slice] = !s->plan->message->lockstep && solver_weight(s, slice) < LEAST_WEIGHT;
 }
 
 static void offer_weights(struct solver *s)
@@ -180,8 +191,7 @@ void solver_begin_epoch(struct solver *s, const struct network *network, uint32_
 
     vector_zero(s->net, s->shape.mass_length);
     vector_zero(s->drift, s->size);
-    for (size_t slice = 0; slice < s->shape.slices; slice++)
-        s->holding[slice] = false;
+    choose_holding(s);
     offer_weights(s);
     solver_evaluate(s);
     s->plan->method->begin(s);
@@ -196,6 +206,7 @@ void solver_advance(struct solver *s, uint64_t round, bool second_exchange)
     if (method->has_state && !second_exchange)
         for (size_t j = 0; j < s->size; j++)
             s->drift[j] = s->mixed[j] - s->state[j];
+    choose_holding(s);
     method->advance(s);
     offer_weights(s);
     if (second_exchange == method->two_exchanges) {

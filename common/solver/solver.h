@@ -49,7 +49,9 @@ struct solver {
     double *state, *mixed;
     bool offers_matrix, heard_matrix;
     double *mass, *net;
-    bool *holding; /* slices whose mass stays here this time */
+    /* An agent that hears nothing drains its push-sum weight v, and u / v explodes. So outside
+     * lockstep, a slice whose v is below 0.1 neither steps nor is pushed until more has come in. */
+    bool *holding;
 
     struct preconditioner *preconditioner;
     struct guard guard;

@@ -13,3 +13,12 @@ foreach name : ['ledger', 'runs']
     timeout: 600,
   )
 endforeach
+
+test(
+  'faults',
+  executable('faults', 'faults.c', 'scenario.c', dependencies: trial_dep),
+  args: ['1', '300'],
+  protocol: 'tap',
+  suite: 'sim',
+  timeout: 600,
+)

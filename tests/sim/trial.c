@@ -1,5 +1,6 @@
 #include "trial.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -47,18 +48,28 @@ bool trial_launch(struct trial *trial)
     return trial->plan != NULL;
 }
 
-static bool has_time_left(void *sim, const Dg__Plan *plan, Dg__Progress *const *progress)
+static bool has_time_left(void *context, const Dg__Plan *plan, Dg__Progress *const *progress)
 {
-    (void)plan;
-    (void)progress;
-    return sim_now_us(sim) < (uint64_t)3600 * 1000000;
+    struct trial *trial = context;
+    if (sim_now_us(trial->sim) < (uint64_t)3600 * 1000000)
+        return true;
+    for (size_t i = 0; i < plan->n_members; i++)
+        if (progress[i] != NULL)
+            trial->hang = arena_printf(&trial->arena,
+                                       "agent %zu hangs at round %" PRIu64
+                                       ", error %g, after %u epochs and %u cuts of the step",
+                                       i, progress[i]->rounds, progress[i]->residual,
+                                       progress[i]->epochs, progress[i]->shrinks);
+    return false;
 }
 
 bool trial_collect(struct trial *trial)
 {
-    const struct collect_watcher watcher = {has_time_left, trial->sim};
+    const struct collect_watcher watcher = {has_time_left, trial};
     trial->result = collect_result(sim_cluster(trial->sim), trial->plan, true, &watcher,
                                    &trial->arena, &trial->error);
+    if (trial->hang != NULL)
+        error_set(&trial->error, ERROR_FAILED, "%s", trial->hang);
     return trial->result != NULL;
 }
 

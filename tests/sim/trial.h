@@ -20,6 +20,7 @@ struct trial {
     struct arena arena;
     Dg__Plan *plan;
     Dg__Result *result;
+    const char *hang;
     struct error error;
 };
 

@@ -47,6 +47,8 @@ static const struct command {
      "RUN --config FILE", "Collect a run's model, check it, and print it"},
     {"report", command_report, OPTIONS_REPORT, 1, ANY, "DIR...",
      "Write one HTML page about a run, or comparing several"},
+    {"paper", command_paper, OPTIONS_SEED | OPTIONS_OUT, 0, 0, "",
+     "Repeat the DIGing paper's experiments, draw its figures, and test its claims"},
 };
 
 static void print_overview(void)

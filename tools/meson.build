@@ -28,6 +28,7 @@ tools_sources = files(
 tools_include = include_directories('.')
 subdir('coordinator')
 subdir('report')
+subdir('paper')
 subdir('sim')
 
 tools_deps = [common_dep, uv_dep, dependency('jansson'), dependency('libsodium')]
@@ -51,6 +52,7 @@ digingctl = executable(
     'commands/local.c',
     'commands/logs.c',
     'commands/report.c',
+    'commands/paper.c',
     'commands/result.c',
     'commands/run.c',
     'commands/runs.c',

@@ -17,6 +17,7 @@ enum option_group {
     OPTIONS_INIT = 1 << 7,
     OPTIONS_REPORT = 1 << 11,
     OPTIONS_WEATHER = 1 << 12,
+    OPTIONS_SEED = 1 << 13, /* for a command with neither a shape nor run options */
 };
 
 struct arguments {

@@ -86,7 +86,7 @@ const struct option_entry option_table[] = {
     {"drop", "Q", OPTIONS_RUN, OPTION_NUMBER, AT(run.drop),
      "For testbeds: discard each received gossip datagram with probability Q (default 0)",
      {0, 1, false, true}},
-    {"seed", "S", OPTIONS_RUN | OPTIONS_SHAPE, OPTION_WHOLE, AT(run.seed),
+    {"seed", "S", OPTIONS_RUN | OPTIONS_SHAPE | OPTIONS_SEED, OPTION_WHOLE, AT(run.seed),
      "Seeds whatever is random, such as the random topology (default 1)", BETWEEN(0, INFINITY)},
 
     {"packet-loss", "Q", OPTIONS_WEATHER, OPTION_NUMBER, AT(weather.loss),

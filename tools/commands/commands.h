@@ -26,6 +26,7 @@ int command_logs(const struct invocation *call);
 int command_result(const struct invocation *call);
 int command_report(const struct invocation *call);
 int command_local(const struct invocation *call);
+int command_paper(const struct invocation *call);
 int command_simulate(const struct invocation *call);
 
 static inline struct destination invocation_destination(const struct invocation *call)

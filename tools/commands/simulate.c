@@ -24,6 +24,17 @@ static uint64_t hash_word(uint64_t hash, const char *word)
     return hash_bytes(hash, word, strlen(word));
 }
 
+static uint64_t hash_numbers(uint64_t hash, const struct numbers *numbers)
+{
+    return hash_bytes(hash, numbers->values, numbers->count * sizeof *numbers->values);
+}
+
+static uint64_t hash_step(uint64_t hash, const struct run_options *run)
+{
+    hash = hash_bytes(hash_add(hash, run->theory_step), &run->step, sizeof run->step);
+    return hash_numbers(hash, &run->own_steps);
+}
+
 static uint64_t hash_option(uint64_t hash, const struct option_entry *option, const void *field)
 {
     switch (option->kind) {
@@ -37,6 +48,10 @@ static uint64_t hash_option(uint64_t hash, const struct option_entry *option, co
         return hash_bytes(hash, field, sizeof(uint64_t));
     case OPTION_CHOICE:
         return hash_bytes(hash, field, sizeof(int));
+    case OPTION_MODEL:
+        return hash_numbers(hash, field);
+    case OPTION_STEP:
+        return hash_step(hash, field);
     }
     return hash;
 }

@@ -11,7 +11,7 @@
 
 static double choose_step(struct solver *s)
 {
-    if (s->holding[0])
+    if (s->holding[0] || s->cut_off) /* on its own, an agent would only fit its own rows */
         return 0;
     /* An agent that holds a share v of the network's mass sees v times the mean gradient. */
     const double share = solver_weight(s, 0);
@@ -56,7 +56,8 @@ static void advance(struct solver *s)
 {
     vector_copy(s->x, s->mixed, s->size);
     solver_evaluate(s);
-    preconditioner_advance(s);
+    if (!s->cut_off)
+        preconditioner_advance(s);
     offer(s);
 }
 

@@ -4,11 +4,10 @@
 
 #include "linalg/linalg.h"
 
-void guard_create(struct guard *guard, const double *x, size_t size, struct arena *arena)
+void guard_create(struct guard *guard, size_t size, struct arena *arena)
 {
     *guard = (struct guard){
         .size = size,
-        .safe = arena_copy(arena, x, size, sizeof *x),
         .window_start = ARENA_NEW(arena, double, size),
         .previous = ARENA_NEW(arena, double, size),
     };
@@ -25,7 +24,7 @@ void guard_begin(struct guard *guard, const double *x, double gap, uint32_t shri
 {
     /* A shorter step needs longer to show progress, or one false alarm would lead to the next. */
     guard->window_rounds = (uint64_t)fmin(1e9, (30 + 5 / gap) * pow(1.7, shrinks));
-    guard->last_peak = guard->least_peak = INFINITY;
+    guard->least_peak = INFINITY;
     guard->strikes = 0;
     vector_copy(guard->previous, x, guard->size);
     open_window(guard, x);
@@ -43,16 +42,8 @@ bool guard_sees_cycle(struct guard *guard, const double *x, double gradient_norm
     const bool circles =
         moves && vector_distance(x, guard->window_start, guard->size) < 0.5 * guard->path;
     const bool improves = guard->peak < 0.9 * guard->least_peak;
-    if (improves && isfinite(guard->last_peak))
-        vector_copy(guard->safe, x, guard->size);
     guard->strikes = circles && !improves && !at_floor ? guard->strikes + 1 : 0;
-    guard->last_peak = guard->peak;
     guard->least_peak = fmin(guard->least_peak, guard->peak);
     open_window(guard, x);
     return guard->strikes >= 3;
-}
-
-void guard_retreat(const struct guard *guard, double *x)
-{
-    vector_copy(x, guard->safe, guard->size);
 }

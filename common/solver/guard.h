@@ -1,4 +1,4 @@
-/* Notices a step that is too long before anything overflows, and remembers where to go back to.
+/* Notices a step that is too long before anything overflows.
  *
  * With a bounded gradient, as the logistic and Huber losses have, a long step does not blow up: it
  * circles. The sign is a window of rounds in which the gradient was no smaller than in the window
@@ -10,19 +10,16 @@
 
 struct guard {
     size_t size;
-    double *safe; /* x after the calmest window so far */
     double *window_start, *previous;
     uint64_t window_rounds, rounds;
-    double path, peak, last_peak, least_peak;
+    double path, peak, least_peak;
     uint32_t strikes;
 };
 
-void guard_create(struct guard *guard, const double *x, size_t size, struct arena *arena);
+void guard_create(struct guard *guard, size_t size, struct arena *arena);
 void guard_begin(struct guard *guard, const double *x, double gap, uint32_t shrinks);
 
 /* Call once a round. `at_floor` says that what is left is rounding noise, which also circles. */
 bool guard_sees_cycle(struct guard *guard, const double *x, double gradient_norm, bool at_floor);
-
-void guard_retreat(const struct guard *guard, double *x);
 
 #endif

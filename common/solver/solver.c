@@ -46,7 +46,7 @@ struct solver *solver_create(const struct plan *plan, uint32_t self, const struc
     allocate_vectors(s);
     if (x != NULL)
         basis_model_from_file(&problem.basis, x, s->x);
-    guard_create(&s->guard, s->x, s->size, &s->arena);
+    guard_create(&s->guard, s->size, &s->arena);
     if (plan->method->preconditioned)
         s->preconditioner = preconditioner_create(s);
     return s;
@@ -144,7 +144,7 @@ static void watch_growth(struct solver *s)
     /* A step that the user chose gets more rope: the run ends if it is found too long. */
     const double limit = (plan->tuning->guarded ? 1e4 : 1e10) * plan->metric->gradient_size;
     if (!(gradient_norm <= limit) || !isfinite(s->value) || !vector_is_finite(s->x, s->size) ||
-        (plan->tuning->guarded && !s->plan->method->inexact && !s->holding[0] &&
+        (plan->tuning->guarded && !s->plan->method->inexact && !s->holding[0] && !s->cut_off &&
          guard_sees_cycle(&s->guard, s->x, gradient_norm, s->reading.residual < 1e-11)))
         s->alarm = SOLVER_UNSTABLE;
 }
@@ -159,6 +159,16 @@ static void choose_tuning(struct solver *s, const struct network *network)
     s->step = plan->method->own_steps ? plan->message->members[s->self]->step : s->tuning.step;
     s->step = ldexp(s->step, -(int)s->shrinks);
     s->tuning.momentum *= pow(0.7, s->shrinks);
+}
+
+/* No later point is known to be sound at every agent, and the way back costs few rounds. */
+static void go_back_to_start(struct solver *s)
+{
+    const Dg__Plan *plan = s->plan->message;
+    vector_zero(s->x, s->size);
+    vector_copy(s->x, plan->start, plan->n_start);
+    if (!plan->file_units)
+        basis_model_from_file(&s->plan->problem.basis, s->x, s->x);
 }
 
 static void choose_holding(struct solver *s)
@@ -178,7 +188,7 @@ void solver_begin_epoch(struct solver *s, const struct network *network, uint32_
 {
     const bool cut = shrinks != s->shrinks;
     if (cut || s->alarm == SOLVER_UNSTABLE)
-        guard_retreat(&s->guard, s->x);
+        go_back_to_start(s);
     if (cut && s->preconditioner != NULL)
         preconditioner_reset(s);
     s->shrinks = shrinks;
@@ -186,6 +196,7 @@ void solver_begin_epoch(struct solver *s, const struct network *network, uint32_
     s->alone = members == 1;
     s->alarm = SOLVER_FINE;
     s->round = 0;
+    s->cut_off = false;
     choose_tuning(s, network);
     guard_begin(&s->guard, s->x, s->tuning.gap, shrinks);
 

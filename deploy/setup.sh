@@ -5,9 +5,10 @@ cd "$(dirname "$0")/.."
 
 usage() {
     cat <<'END'
-usage: deploy/setup.sh [build|test|lint]...
+usage: deploy/setup.sh [build|test|fuzz|lint]...
   build  the compiler and the libraries (the default)
   test   those, and what the tests need
+  fuzz   those, and clang with libFuzzer
   lint   those, and the linters; ruff and mypy go into .venv
 END
 }
@@ -17,6 +18,7 @@ build_packages=(
     libuv1-dev libsodium-dev libinih-dev libjansson-dev libopenblas-serial-dev zlib1g-dev
 )
 test_packages=(python3 python3-pytest python3-numpy python3-scipy iproute2 nftables procps)
+fuzz_packages=(clang)
 lint_packages=(git clang-format clang-tidy shellcheck python3-venv)
 
 fail() {
@@ -67,6 +69,12 @@ for purpose; do
     case $purpose in
     build) ;;
     test) packages+=("${test_packages[@]}") ;;
+    fuzz)
+        packages+=("${fuzz_packages[@]}")
+        # Older releases have no such package, and ship the run-time libraries with clang.
+        compgen -G '/usr/lib/llvm-*/lib/clang/*/lib/linux/libclang_rt.fuzzer-*' >/dev/null ||
+            grep -qE '=(jammy|bullseye)$' /etc/os-release || packages+=(libclang-rt-dev)
+        ;;
     lint)
         packages+=("${lint_packages[@]}")
         lint=true

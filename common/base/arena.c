@@ -111,12 +111,38 @@ static void budget_free(void *context, void *block)
     (void)block;
 }
 
+/* protobuf-c lets a padded field number 0 in as an unknown field, and then writes it in a form that
+ * it refuses to read: such a message could be neither copied nor stored. */
+static bool has_field_zero(const ProtobufCMessage *message)
+{
+    for (unsigned k = 0; k < message->n_unknown_fields; k++)
+        if (message->unknown_fields[k].tag == 0)
+            return true;
+    for (unsigned k = 0; k < message->descriptor->n_fields; k++) {
+        const ProtobufCFieldDescriptor *field = &message->descriptor->fields[k];
+        const void *value = (const char *)message + field->offset;
+        const void *quantifier = (const char *)message + field->quantifier_offset;
+        if (field->type != PROTOBUF_C_TYPE_MESSAGE ||
+            ((field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF) &&
+             *(const uint32_t *)quantifier != field->id))
+            continue;
+        const bool list = field->label == PROTOBUF_C_LABEL_REPEATED;
+        ProtobufCMessage *const *inner = list ? *(ProtobufCMessage * *const *)value : value;
+        const size_t count = list ? *(const size_t *)quantifier : 1;
+        for (size_t i = 0; i < count; i++)
+            if (inner[i] != NULL && has_field_zero(inner[i]))
+                return true;
+    }
+    return false;
+}
+
 void *arena_unpack(struct arena *arena, const ProtobufCMessageDescriptor *type,
                    const uint8_t *bytes, size_t size, size_t limit_bytes)
 {
     struct budget budget = {arena, limit_bytes};
     ProtobufCAllocator allocator = {budget_alloc, budget_free, &budget};
-    return protobuf_c_message_unpack(type, &allocator, size, bytes);
+    ProtobufCMessage *message = protobuf_c_message_unpack(type, &allocator, size, bytes);
+    return message != NULL && !has_field_zero(message) ? message : NULL;
 }
 
 uint8_t *arena_pack(struct arena *arena, const void *message, size_t *size)

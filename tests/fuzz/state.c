@@ -69,8 +69,23 @@ static void seed_file(const void *message)
     free(bytes);
 }
 
+/* Field number 0, padded to two bytes: in a plan, in its problem, and in one of its members. */
+static void seed_field_zero(void)
+{
+    static const struct frame frames[] = {
+        {FRAME_PLAN, 0, (const uint8_t *)"\x80\x00\x01", 3},
+        {FRAME_PLAN, 0, (const uint8_t *)"\x32\x03\x80\x00\x01", 5},
+        {FRAME_PLAN, 0, (const uint8_t *)"\x2a\x03\x80\x00\x01", 5},
+    };
+    seed_bytes("", 1);
+    for (size_t k = 0; k < COUNT_OF(frames); k++)
+        seed_frame(frames[k]);
+    seed_end();
+}
+
 void fuzz_write_seeds(struct arena *arena)
 {
+    seed_field_zero();
     for (unsigned k = 0; k < 2 * SCENE_COUNT; k++) {
         struct trial trial;
         scene_begin_seed(k / 2, &trial);

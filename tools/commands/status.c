@@ -36,6 +36,10 @@ static json_t *agent_json(const struct invocation *call, const struct health *he
                   output_text(*status->run != '\0' ? status->run : NULL), "rounds",
                   status->progress != NULL ? json_integer((json_int_t)status->progress->rounds)
                                            : json_null()));
+    json_object_set_new(agent, "epochs",
+                        status->progress != NULL
+                            ? json_integer((json_int_t)status->progress->epochs + 1)
+                            : json_null());
     return agent;
 }
 

@@ -129,14 +129,26 @@ static uint64_t patience_ms(const struct collector *c)
     return c->wait ? MAX(c->plan->message->give_up_us / 1000, (uint64_t)RETRY_MS) : 0;
 }
 
-/* Whether another coordinator has concluded the run; if so its result is the result. */
-static bool adopt_stored_result(struct collector *c)
+/* The agents that answered the last poll, of `among` (NULL: all). */
+static bool *answering(struct collector *c, const bool *among)
 {
-    struct error ignored;
-    const Dg__RunRecord *record =
-        collect_find(c->cluster, c->plan->message->run, &c->pass, &ignored);
-    c->result = record != NULL ? record->result : NULL;
-    return c->result != NULL;
+    bool *whom = ARENA_NEW(&c->pass, bool, c->cluster->count);
+    for (uint32_t i = 0; i < c->cluster->count; i++)
+        whom[i] = c->progress[i] != NULL && (among == NULL || among[i]);
+    return whom;
+}
+
+/* Whether one of `whom` holds a result of the run; if so that is the result. */
+static bool adopt_stored_result(struct collector *c, const bool *whom)
+{
+    Dg__RunName name = DG__RUN_NAME__INIT;
+    name.run = c->plan->message->run;
+    const Dg__RunRecord *record = best_record(
+        c->cluster, ask_some(c->cluster, whom, ASK(fetch, FETCH, &name), ASK_QUICK_MS, &c->pass));
+    if (record == NULL || record->result == NULL)
+        return false;
+    c->result = record->result;
+    return true;
 }
 
 /* Sends the agents that are behind `generation` back to work. */
@@ -151,7 +163,7 @@ static enum next resume(struct collector *c, uint32_t generation)
     }
     if (!any)
         return NEXT_POLL;
-    if (adopt_stored_result(c))
+    if (adopt_stored_result(c, answering(c, NULL)))
         return NEXT_DONE;
     Dg__Resume request = DG__RESUME__INIT;
     request.run = c->plan->message->run;
@@ -165,15 +177,27 @@ static enum next resume(struct collector *c, uint32_t generation)
                                                                                       : NEXT_ERROR;
 }
 
-static void conclude(struct collector *c)
+static void store_result(struct collector *c, const bool *whom)
 {
     Dg__Conclude request = DG__CONCLUDE__INIT;
     request.run = c->plan->message->run;
     request.result = c->result;
-    bool *whom = ARENA_NEW(&c->pass, bool, c->cluster->count);
-    for (uint32_t i = 0; i < c->cluster->count; i++)
-        whom[i] = c->progress[i] != NULL;
     ask_some(c->cluster, whom, ASK(conclude, CONCLUDE, &request), ASK_QUICK_MS, &c->pass);
+}
+
+/* An agent keeps the first result that it is given. Every collector offers its own to the same
+ * member and goes on with the one kept there, so that two at once report and store the same. */
+static void conclude(struct collector *c, const struct outcome *outcome)
+{
+    bool *first = answering(c, outcome->members), *others = answering(c, NULL), found = false;
+    for (uint32_t i = 0; i < c->cluster->count; i++) {
+        first[i] &= !found;
+        found |= first[i];
+        others[i] &= !first[i];
+    }
+    store_result(c, first);
+    adopt_stored_result(c, first);
+    store_result(c, others);
 }
 
 static bool all_members_answer(const struct collector *c, const struct outcome *outcome)
@@ -196,8 +220,6 @@ static enum next wait_for_check(struct collector *c, const struct outcome *outco
     }
     if (c->wait && !all_answer)
         return resume(c, outcome->generation + 1);
-    if (adopt_stored_result(c))
-        return NEXT_DONE;
     error_prefix(c->error, "the run has ended, but its model cannot be checked");
     return NEXT_ERROR;
 }
@@ -214,6 +236,11 @@ static enum next judge(struct collector *c)
     const bool checked =
         all_answer && result->n_x > 0 && result->rows > 0 &&
         check_model(c->cluster, c->plan, outcome.members, result->x, &check, c->error);
+    /* Another collector may have been in time to check it, or be the one that stopped it. */
+    if (!(claims && checked) && adopt_stored_result(c, answering(c, outcome.members))) {
+        store_result(c, answering(c, NULL));
+        return NEXT_DONE;
+    }
     if (claims && result->n_x > 0 && !checked)
         return wait_for_check(c, &outcome, all_answer);
     if (claims && checked && !(check.error_estimate <= c->plan->message->tolerance) &&
@@ -223,7 +250,7 @@ static enum next judge(struct collector *c)
     }
     outcome_judge(c->plan, &outcome, checked ? &check : NULL, result, &c->pass);
     c->result = result;
-    conclude(c);
+    conclude(c, &outcome);
     return NEXT_DONE;
 }
 

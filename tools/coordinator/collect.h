@@ -16,7 +16,8 @@ struct collect_watcher {
 Dg__RunRecord *collect_find(struct cluster *cluster, const char *run, struct arena *arena,
                             struct error *error);
 
-/* Without `wait`, a run that is still going is an ERROR_FAILED. The watcher may be NULL. */
+/* Without `wait`, a run that is still going is an ERROR_FAILED. The watcher may be NULL.
+ * A run that another coordinator has concluded, even meanwhile, gives the stored result. */
 Dg__Result *collect_result(struct cluster *cluster, const Dg__Plan *plan, bool wait,
                            const struct collect_watcher *watcher, struct arena *arena,
                            struct error *error);

@@ -5,9 +5,10 @@ import json
 
 import pytest
 
-pytest.register_assert_rewrite("harness")
+pytest.register_assert_rewrite("harness", "lan")
 
 from harness import SHARED_DATA, Host, Namespace  # noqa: E402
+from lan import Lan  # noqa: E402
 
 
 @pytest.fixture
@@ -20,6 +21,13 @@ def host(tmp_path):
 def namespace(tmp_path):
     """Skips the test where namespaces are not permitted."""
     with contextlib.closing(Namespace(tmp_path)) as made:
+        yield made
+
+
+@pytest.fixture
+def lan(tmp_path):
+    """Skips the test where namespaces or bridges are not permitted."""
+    with contextlib.closing(Lan(tmp_path)) as made:
         yield made
 
 

@@ -162,32 +162,40 @@ class Host:
 
 
 class Namespace(Host):
-    """A host with a network of its own: only loopback, and its own nftables rules."""
+    """A host with a network of its own: only loopback, and its own nftables rules.
 
-    def __init__(self, folder):
-        super().__init__(folder)
+    One that is made `inside` another can be wired to it.
+    """
+
+    def __init__(self, folder, inside=None):
+        super().__init__(folder, inside.prefix if inside else ())
         search = f"{os.environ['PATH']}:/usr/sbin:/sbin"
-        tools = {name: shutil.which(name, path=search) for name in ("unshare", "nsenter", "ip")}
-        self.nft = tools["nft"] = shutil.which("nft", path=search)
+        needed = ("unshare", "nsenter", "setpriv", "ip", "nft")
+        tools = {name: shutil.which(name, path=search) for name in needed}
+        self.ip, self.nft = tools["ip"], tools["nft"]
         if absent := [name for name in tools if tools[name] is None]:
             pytest.skip(f"network namespaces need {', '.join(absent)}")
         as_user = os.geteuid() != 0
-        unshare = ["unshare", "--net", *(["--map-root-user"] if as_user else [])]
+        unshare = ["unshare", "--net", *(["--map-root-user"] if as_user and not inside else [])]
         script = '"$0" link set lo up && "$1" add table inet test && echo ready && exec cat'
         # The holder reads our pipe, so the namespace cannot outlive the tests.
-        holder = self.start(
-            *unshare, "sh", "-c", script, tools["ip"], self.nft, stdin=subprocess.PIPE
-        )
+        holder = self.start(*unshare, "sh", "-c", script, self.ip, self.nft, stdin=subprocess.PIPE)
+        self.pid = holder.pid
         if holder.stdout.readline() != "ready\n":
             reason = self.finish(holder, expect=None).stderr.strip()
             pytest.skip(f"network namespaces with nftables are not permitted here: {reason}")
         self.prefix = ["nsenter", f"--target={holder.pid}", "--net"]
         self.prefix += ["--user", "--preserve-credentials"] if as_user else []
+        self.prefix += ["setpriv", "--pdeathsig=KILL"]  # nor can what runs in it
         self.run(self.nft, "add chain inet test input { type filter hook input priority 0; }")
 
     def drop(self, match):
         """Drops on arrival, so that the sender cannot tell."""
         self.run(self.nft, f"add rule inet test input {match} counter drop")
+
+    def count(self, match):
+        """Lets the packets in, but counts them in dropped()."""
+        self.run(self.nft, f"add rule inet test input {match} counter")
 
     def lose_udp(self, percent):
         self.drop(f"meta l4proto udp numgen random mod 100 < {percent}")

@@ -140,7 +140,7 @@ class Lan:
     def await_new_epoch(self, name):
         wait_until(lambda: self.status(name)["epochs"] > 1, f"a new epoch at {name}")
 
-    def launch(self, *options, interval_ms=40, attached=True):
+    def launch(self, *options, interval_ms=30, attached=True):
         """Returns a few rounds into the run, with its coordinator waiting if `attached`."""
         words = ["run", *CONFIG, "--interval", interval_ms, *options]
         if attached:

@@ -70,7 +70,7 @@ def test_a_link_that_dies_for_good(lan, graph, cuts):
 def test_a_link_that_flaps(lan):
     """It is the only way between the halves, so the run cannot end while it is down."""
     lan.boot(LINE)
-    lan.launch(interval_ms=30)
+    lan.launch()
     for flap in range(3):
         lan.split("b", "c")
         wait_until(lambda: min(map(lan.dropped, "bc")) > 10, "the link to be missed")

@@ -74,10 +74,56 @@ static void on_caller_left(void *context, uint64_t caller)
     launch_caller_left(&((struct daemon *)context)->launch, caller);
 }
 
+void daemon_announce(const struct daemon *daemon, enum phase phase)
+{
+    const struct config_node *node = daemon->setup.node;
+    char address[ENDPOINT_TEXT_BYTES];
+    switch (phase) {
+    case PHASE_READY:
+        log_info("node %s is listening on %s with %zu rows", node->name,
+                 endpoint_format(&node->listen, address), table_rows(daemon->setup.table));
+        break;
+    case PHASE_RELOADING:
+        log_info("node %s is reading its files again", node->name);
+        break;
+    case PHASE_RELOADED:
+        if (!daemon->reload.refused)
+            log_info("node %s has reloaded", node->name);
+        break;
+    case PHASE_STOPPING:
+        log_info("node %s is stopping", node->name);
+        break;
+    }
+}
+
 static void on_signal(uv_signal_t *signal, int number)
 {
-    (void)number;
-    uv_stop(signal->loop);
+    if (number == SIGHUP)
+        reload_begin(signal->data);
+    else
+        uv_stop(signal->loop);
+}
+
+static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
+
+static void mask_signals(int how)
+{
+    sigset_t set;
+    sigemptyset(&set);
+    for (size_t i = 0; i < COUNT_OF(handled_signals); i++)
+        sigaddset(&set, handled_signals[i]);
+    pthread_sigmask(how, &set, NULL);
+}
+
+/* A SIGHUP that came during the start is still pending, and is served now. */
+static void take_signals(struct daemon *daemon)
+{
+    for (size_t i = 0; i < COUNT_OF(daemon->signals); i++) {
+        uv_signal_init(&daemon->loop, &daemon->signals[i]);
+        daemon->signals[i].data = daemon;
+        uv_signal_start(&daemon->signals[i], on_signal, handled_signals[i]);
+    }
+    mask_signals(SIG_UNBLOCK);
 }
 
 static void save_node(struct store *store, void *context)
@@ -94,9 +140,14 @@ static bool start(struct daemon *daemon, struct sockets sockets, struct error *e
     daemon->site = site_create(daemon->setup.table);
     daemon->site_worker = worker_create(loop);
     daemon->history.worker = worker_create(loop);
+    reload_open(daemon);
+    struct arena arena = {0};
     daemon->links =
         links_create(loop, sockets.udp, &daemon->setup, daemon->boot,
+                     store_get_heard(daemon->history.store, &arena),
                      (struct links_events){on_gossip, on_drained, requests_probed, daemon});
+    arena_free(&arena);
+    marks_open(&daemon->marks, loop, daemon->links, &daemon->history);
     daemon->server = server_create(loop, sockets.tcp, &daemon->setup,
                                    (struct server_events){requests_answer, on_caller_left, daemon});
     daemon->runner = (struct runner){.links = daemon->links,
@@ -110,16 +161,8 @@ static bool start(struct daemon *daemon, struct sockets sockets, struct error *e
     uv_update_time(loop);
     links_start(daemon->links);
     runner_drive(&daemon->runner);
-
-    const int signals[COUNT_OF(daemon->signals)] = {SIGTERM, SIGINT};
-    for (size_t i = 0; i < COUNT_OF(signals); i++) {
-        uv_signal_init(loop, &daemon->signals[i]);
-        uv_signal_start(&daemon->signals[i], on_signal, signals[i]);
-    }
-    char address[ENDPOINT_TEXT_BYTES];
-    log_info("node %s is listening on %s with %zu rows", daemon->setup.node->name,
-             endpoint_format(&daemon->setup.node->listen, address),
-             table_rows(daemon->setup.table));
+    take_signals(daemon);
+    daemon_announce(daemon, PHASE_READY);
     return true;
 }
 
@@ -136,6 +179,7 @@ static void dismantle(struct daemon *daemon)
     uv_run(&daemon->loop, UV_RUN_DEFAULT);
     uv_loop_close(&daemon->loop);
     runner_close(&daemon->runner);
+    reload_close(&daemon->reload);
     server_free(daemon->server);
     links_free(daemon->links);
     worker_free(daemon->history.worker);
@@ -147,21 +191,20 @@ static void dismantle(struct daemon *daemon)
 static void stop(struct daemon *daemon)
 {
     /* Closing the handles restores the default action, which must not spoil a clean exit. */
-    sigset_t late;
-    sigemptyset(&late);
-    sigaddset(&late, SIGTERM);
-    sigaddset(&late, SIGINT);
-    pthread_sigmask(SIG_BLOCK, &late, NULL);
-
+    mask_signals(SIG_BLOCK);
+    daemon_announce(daemon, PHASE_STOPPING);
     server_stop(daemon->server);
     launch_cancel(&daemon->launch);
     if (daemon->runner.run != NULL && !daemon->runner.run->concluded)
         runner_checkpoint(&daemon->runner);
     worker_drain(daemon->history.worker);
+    marks_save(&daemon->marks);
+    worker_drain(daemon->history.worker);
     log_info("node %s has stopped", daemon->setup.node->name);
-    /* A gradient or a name look-up cannot be interrupted, and nothing needs its outcome. */
+    /* A gradient, a reload or a name look-up cannot be interrupted, and nothing needs its outcome.
+     */
     if (!worker_idle(daemon->site_worker) || !worker_idle(daemon->runner.worker) ||
-        !links_idle(daemon->links))
+        !worker_idle(daemon->reload.worker) || !links_idle(daemon->links))
         _exit(EXIT_SUCCESS);
 }
 
@@ -184,7 +227,7 @@ static bool serve(struct daemon *daemon, struct sockets sockets, struct error *e
  * refused. */
 bool daemon_run(const struct options *options, struct error *error)
 {
-    struct daemon daemon = {0};
+    struct daemon daemon = {.options = options};
     struct setup *setup = &daemon.setup;
     struct sockets sockets = {-1, -1};
     bool ok = (!options->inherit_sockets || sockets_inherit(&sockets, error)) &&

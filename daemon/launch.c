@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "clock.h"
 #include "daemon.h"
+#include "headroom.h"
 #include "log.h"
 #include "requests.h"
 #include "wire/packet.h"
@@ -26,6 +27,10 @@ struct making {
     struct arena arena;
     const Dg__Plan *plan; /* NULL if there is nothing to make */
     struct agent_origin origin;
+    /* Of the setup in force. A reload frees that only after the site's earlier work. */
+    const struct config *config;
+    const struct table *table;
+    uint32_t self;
     struct run *run;
     struct error error;
     struct job job;
@@ -127,8 +132,16 @@ static bool fits_config(const struct plan *plan, const struct config *config, st
                            config->path);
     return error_input(error,
                        "the run's %s differ from those in %s; give every host the same "
-                       "configuration, and restart its daemon",
+                       "configuration, and reload its daemon",
                        same ? "links" : "nodes", config->path);
+}
+
+static void note_setup(struct making *making)
+{
+    const struct setup *setup = &making->daemon->setup;
+    making->config = setup->config;
+    making->table = setup->table;
+    making->self = setup->self;
 }
 
 static void make_agent(void *context)
@@ -138,9 +151,10 @@ static void make_agent(void *context)
     struct plan *plan = plan_open(making->plan, &making->error);
     if (plan == NULL)
         return;
-    if (fits_config(plan, daemon->setup.config, &making->error))
-        making->run = run_create(&daemon->runner, plan, daemon->setup.self, daemon->site,
-                                 making->origin, &making->error);
+    if (fits_config(plan, making->config, &making->error) &&
+        headroom_for_plan(plan, making->self, making->table, &making->error))
+        making->run = run_create(&daemon->runner, plan, making->self, daemon->site, making->origin,
+                                 &making->error);
     else
         plan_free(plan);
 }
@@ -197,6 +211,7 @@ static void go_to_site(void *context)
     struct making *making = context;
     making->job = (struct job){.work = make_agent, .done = end_making, .context = making};
     if (making->plan != NULL && making->daemon->launch.making == making) {
+        note_setup(making);
         worker_submit(making->daemon->site_worker, &making->job);
     } else {
         making->plan = NULL;
@@ -308,6 +323,7 @@ static void take_up(struct daemon *daemon, struct stored_run *stored)
     struct making *making = making_create(daemon, NULL, stored->name);
     making->origin.incarnation = daemon->boot;
     read_stored(making, stored);
+    note_setup(making);
     if (making->plan != NULL)
         make_agent(making);
     if (making->run != NULL) {

@@ -8,11 +8,8 @@
 #include "base/memory.h"
 #include "clock.h"
 #include "log.h"
-#include "meter.h"
-#include "resolver.h"
+#include "peers.h"
 #include "udp.h"
-#include "wire/packet.h"
-#include "wire/replay.h"
 
 enum {
     HELLO_MS = 1000,
@@ -22,29 +19,11 @@ enum {
     BATCHES_AT_ONCE = 4, /* then timers and control get a turn, even under a flood */
 };
 
-struct peer {
-    uint64_t identity; /* first, for compare_identities() */
-    struct links *links;
-    uint32_t node;
-    bool incoming, outgoing; /* the arcs that the configuration has */
-
-    struct destination destination;
-    struct packet_link sending;
-    int send_failure;
-    uint64_t answered_us; /* when it last showed that it hears us */
-
-    struct replay_window window;
-    uint64_t replayed;
-    struct meter meter;
-    bool was_up;
-    uint64_t stamp_us, stamp_heard_us; /* its last Hello, until we have echoed that */
-};
-
 struct links {
     const struct setup *setup;
     struct links_events events;
     struct keyring keys;
-    uint64_t identity;
+    uint64_t identity, boot;
     struct udp *udp;
     struct resolver resolver;
     uv_poll_t poll;
@@ -53,9 +32,7 @@ struct links {
     unsigned probe_left;
     bool catching_up; /* on what arrived while the data loaded */
 
-    struct peer *peers; /* by identity */
-    size_t peer_count;
-    struct peer **by_node; /* NULL for all but neighbours */
+    struct peers peers;
 
     uint8_t *plain;
     void *space;
@@ -81,7 +58,8 @@ size_t links_send(struct links *links, uint32_t to, const Dg__Gossip *gossip)
 {
     Dg__Datagram datagram = DG__DATAGRAM__INIT;
     datagram.gossip = (Dg__Gossip *)gossip;
-    return links->by_node[to] != NULL ? send_datagram(links->by_node[to], &datagram) : 0;
+    return links->peers.by_node[to] != NULL ? send_datagram(links->peers.by_node[to], &datagram)
+                                            : 0;
 }
 
 void links_flush(struct links *links)
@@ -106,8 +84,8 @@ static void send_hello(struct peer *peer, bool wants_echo)
 
 static void greet_all(struct links *links, bool wants_echo)
 {
-    for (size_t i = 0; i < links->peer_count; i++)
-        send_hello(&links->peers[i], wants_echo);
+    for (size_t i = 0; i < links->peers.count; i++)
+        send_hello(&links->peers.all[i], wants_echo);
     links_flush(links);
 }
 
@@ -132,13 +110,6 @@ static void take_hello(struct peer *peer, const Dg__Hello *hello, uint64_t now_u
         send_hello(peer, false);
 }
 
-static int compare_identities(const void *left, const void *right)
-{
-    const uint64_t a = *(const uint64_t *)left;
-    const uint64_t b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
-
 /* The sender, if the packet is authentic and new; its contents are then in links->plain. */
 static struct peer *admit(struct links *links, const uint8_t *packet, size_t size, uint64_t now_us)
 {
@@ -147,8 +118,7 @@ static struct peer *admit(struct links *links, const uint8_t *packet, size_t siz
         links->rejected++;
         return NULL;
     }
-    struct peer *peer =
-        bsearch(&header.sender, links->peers, links->peer_count, sizeof *peer, compare_identities);
+    struct peer *peer = peers_find(&links->peers, header.sender);
     if (peer == NULL) {
         if (log_due(&links->stranger_logged_us))
             log_warning("a node that has the key but is no neighbour is sending here; give every "
@@ -217,7 +187,7 @@ static void on_readable(uv_poll_t *poll, int status, int events)
 /* Hearing a peer does not show that we have its address right; only its echoes do. */
 static bool address_in_doubt(const struct peer *peer, uint64_t now_us)
 {
-    if (peer->destination.address.any.sa_family == AF_UNSPEC)
+    if (peer->destination.stale)
         return true;
     if (peer->incoming && peer->outgoing)
         return now_us > peer->answered_us + METER_QUIET_US;
@@ -227,9 +197,9 @@ static bool address_in_doubt(const struct peer *peer, uint64_t now_us)
 static void refresh_addresses(struct links *links)
 {
     const uint64_t now_us = clock_now_us();
-    for (size_t i = 0; i < links->peer_count; i++)
-        if (address_in_doubt(&links->peers[i], now_us))
-            resolver_refresh(&links->resolver, &links->peers[i].destination);
+    for (size_t i = 0; i < links->peers.count; i++)
+        if (address_in_doubt(&links->peers.all[i], now_us))
+            resolver_refresh(&links->resolver, &links->peers.all[i].destination);
 }
 
 static void on_hello_timer(uv_timer_t *timer)
@@ -237,12 +207,12 @@ static void on_hello_timer(uv_timer_t *timer)
     struct links *links = timer->data;
     const uint64_t now_us = clock_now_us();
     links->ticks++;
-    for (size_t i = 0; i < links->peer_count; i++) {
-        struct peer *peer = &links->peers[i];
+    for (size_t i = 0; i < links->peers.count; i++) {
+        struct peer *peer = &links->peers.all[i];
         const bool up = meter_up(&peer->meter, now_us);
         if (peer->incoming && up != peer->was_up)
             log_line(up ? LOG_LEVEL_INFO : LOG_LEVEL_WARNING, "the link from %s is %s",
-                     peer->destination.node->name, up ? "up" : "silent");
+                     peer->destination.name, up ? "up" : "silent");
         peer->was_up = up;
         meter_age(&peer->meter);
     }
@@ -265,14 +235,14 @@ static void on_probe_timer(uv_timer_t *timer)
 void links_probe(struct links *links)
 {
     refresh_addresses(links);
-    links->probe_left = links->peer_count > 0 ? PROBE_HELLOS : 0;
+    links->probe_left = links->peers.count > 0 ? PROBE_HELLOS : 0;
     uv_timer_start(&links->probe_timer, on_probe_timer, 0, PROBE_GAP_MS);
 }
 
 void links_expect(struct links *links, const Dg__Plan *plan)
 {
-    for (size_t i = 0; i < links->peer_count; i++) {
-        struct peer *peer = &links->peers[i];
+    for (size_t i = 0; i < links->peers.count; i++) {
+        struct peer *peer = &links->peers.all[i];
         if (plan->members[peer->node]->boot != 0)
             replay_expect(&peer->window, plan->members[peer->node]->boot);
     }
@@ -280,15 +250,15 @@ void links_expect(struct links *links, const Dg__Plan *plan)
 
 static void report_trouble(const struct peer *peer, struct notes *problems)
 {
-    const struct config_node *node = peer->destination.node;
+    const struct destination *to = &peer->destination;
     const int failure = peer->send_failure;
     if (peer->destination.trouble != NULL)
-        notes_add(problems, "peer %s: cannot resolve %s (%s); check its address", node->name,
-                  node->address.host, peer->destination.trouble);
+        notes_add(problems, "peer %s: cannot resolve %s (%s); check its address", to->name,
+                  to->target.host, peer->destination.trouble);
     /* A full queue or a firewall's drop is ordinary loss, which the receiver measures. */
     else if (failure != 0 && failure != EAGAIN && failure != ENOBUFS && failure != EPERM)
         notes_add(problems, "peer %s: cannot send to %s (%s); check the route and `listen`",
-                  node->name, node->address.host, strerror(failure));
+                  to->name, to->target.host, strerror(failure));
 }
 
 void links_report(const struct links *links, Dg__Status *status, struct notes *problems)
@@ -298,9 +268,9 @@ void links_report(const struct links *links, Dg__Status *status, struct notes *p
     status->payload_bytes = config->datagram_bytes - PACKET_OVERHEAD_BYTES;
     status->receive_datagrams = udp_capacity(links->udp);
     status->rejected = links->rejected;
-    status->links = ARENA_NEW(problems->arena, Dg__LinkStatus *, links->peer_count);
+    status->links = ARENA_NEW(problems->arena, Dg__LinkStatus *, links->peers.count);
     for (uint32_t node = 0; node < config->count; node++) {
-        const struct peer *peer = links->by_node[node];
+        const struct peer *peer = links->peers.by_node[node];
         if (peer != NULL)
             report_trouble(peer, problems);
         if (peer == NULL || !peer->incoming)
@@ -315,36 +285,55 @@ void links_report(const struct links *links, Dg__Status *status, struct notes *p
     }
 }
 
-static void find_peers(struct links *links, uint64_t boot)
+static void arrange_peers(struct links *links, const Dg__Heard *heard)
 {
-    const struct config *config = links->setup->config;
-    const struct graph *graph = config->graph;
-    const uint32_t self = links->setup->self;
-    links->peers = NEW(struct peer, graph->out_start[self + 1] - graph->out_start[self] +
-                                        graph->in_start[self + 1] - graph->in_start[self]);
-    for (uint32_t node = 0; node < config->count; node++) {
-        const bool incoming = graph_find(graph, node, self) != GRAPH_NONE;
-        const bool outgoing = graph_find(graph, self, node) != GRAPH_NONE;
-        if (incoming || outgoing)
-            links->peers[links->peer_count++] =
-                (struct peer){.identity = packet_identity(config->names[node]),
-                              .links = links,
-                              .node = node,
-                              .incoming = incoming,
-                              .outgoing = outgoing};
-    }
-    qsort(links->peers, links->peer_count, sizeof *links->peers, compare_identities);
-    links->by_node = NEW(struct peer *, config->count);
-    for (size_t i = 0; i < links->peer_count; i++) {
-        struct peer *peer = links->by_node[links->peers[i].node] = &links->peers[i];
-        peer->sending = packet_link_start(links->identity, peer->identity, boot);
-        peer->destination = (struct destination){
-            .node = &config->nodes[peer->node], .moved = on_moved, .context = peer};
+    peers_arrange(&links->peers, links->setup, links->boot, heard);
+    for (size_t i = 0; i < links->peers.count; i++) {
+        struct peer *peer = &links->peers.all[i];
+        peer->links = links;
+        peer->destination.moved = on_moved;
+        peer->destination.context = peer;
     }
 }
 
+static void pace_hellos(struct links *links)
+{
+    greet_all(links, true);
+    if (links->peers.count > 0)
+        uv_timer_start(&links->hello_timer, on_hello_timer, HELLO_MS, HELLO_MS);
+    else
+        uv_timer_stop(&links->hello_timer);
+}
+
+Dg__Heard *links_heard(const struct links *links, struct arena *arena)
+{
+    return peers_heard(&links->peers, arena);
+}
+
+void links_update(struct links *links, const struct setup *newer)
+{
+    links->keys = packet_keys(&newer->keyring);
+    for (size_t i = 0; i < links->peers.count; i++) {
+        struct destination *destination = &links->peers.all[i].destination;
+        const uint32_t node = config_find(newer->config, destination->name);
+        if (node != GRAPH_NONE)
+            destination_aim(destination, &newer->config->nodes[node]);
+    }
+    refresh_addresses(links);
+}
+
+void links_rearrange(struct links *links)
+{
+    struct arena arena = {0};
+    links_flush(links); /* the queue points into the peers */
+    arrange_peers(links, links_heard(links, &arena));
+    arena_free(&arena);
+    refresh_addresses(links);
+    pace_hellos(links);
+}
+
 struct links *links_create(uv_loop_t *loop, int socket, const struct setup *setup, uint64_t boot,
-                           struct links_events events)
+                           const Dg__Heard *heard, struct links_events events)
 {
     const size_t datagram_bytes = setup->config->datagram_bytes;
     struct links *links = NEW(struct links, 1);
@@ -355,7 +344,8 @@ struct links *links_create(uv_loop_t *loop, int socket, const struct setup *setu
     links->udp = udp_create(socket, datagram_bytes);
     links->plain = NEW(uint8_t, datagram_bytes);
     links->space = memory_zeroed(packet_space_bytes(datagram_bytes), 1);
-    find_peers(links, boot);
+    links->boot = boot;
+    arrange_peers(links, heard);
     resolver_open(&links->resolver, loop);
     uv_poll_init_socket(loop, &links->poll, socket);
     uv_timer_init(loop, &links->hello_timer);
@@ -371,9 +361,7 @@ void links_start(struct links *links)
     links->catching_up = true;
     on_readable(&links->poll, 0, UV_READABLE);
     links->catching_up = false;
-    greet_all(links, true);
-    if (links->peer_count > 0)
-        uv_timer_start(&links->hello_timer, on_hello_timer, HELLO_MS, HELLO_MS);
+    pace_hellos(links);
 }
 
 bool links_idle(const struct links *links)
@@ -385,8 +373,7 @@ void links_free(struct links *links)
 {
     resolver_close(&links->resolver);
     udp_free(links->udp);
-    free(links->peers);
-    free(links->by_node);
+    peers_free(&links->peers);
     free(links->plain);
     free(links->space);
     free(links);

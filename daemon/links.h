@@ -5,6 +5,7 @@
 
 #include "control.pb-c.h"
 #include "setup.h"
+#include "store.pb-c.h"
 #include <uv.h>
 
 struct links_events {
@@ -17,10 +18,18 @@ struct links_events {
 
 struct links;
 
-/* Takes over the socket and borrows the setup. */
+/* Takes over the socket and borrows the setup. `heard` is what links_heard() last gave before
+ * a restart, or NULL. */
 struct links *links_create(uv_loop_t *loop, int socket, const struct setup *setup, uint64_t boot,
-                           struct links_events events);
+                           const Dg__Heard *heard, struct links_events events);
 void links_start(struct links *links);
+
+/* Takes the keys and the present neighbours' addresses, which is safe during a run. */
+void links_update(struct links *links, const struct setup *newer);
+/* After the borrowed setup has changed. It renumbers the nodes, so no agent may be alive. */
+void links_rearrange(struct links *links);
+
+Dg__Heard *links_heard(const struct links *links, struct arena *arena);
 
 /* False while a name is being looked up. */
 bool links_idle(const struct links *links);

@@ -45,6 +45,10 @@ static bool obey(const struct options *options, struct error *error)
 
 int main(int count, char **arguments)
 {
+    sigset_t reload; /* held back until the loop can serve it */
+    sigemptyset(&reload);
+    sigaddset(&reload, SIGHUP);
+    sigprocmask(SIG_BLOCK, &reload, NULL);
     file_fill_closed_streams();
     struct options options;
     struct error error;

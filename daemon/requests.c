@@ -6,10 +6,13 @@
 #include "base/memory.h"
 #include "clock.h"
 #include "daemon.h"
+#include "headroom.h"
 
 enum {
     MAX_POLL_MS = 60000,
     MAX_PROBE_MS = 500, /* probes that overlap prolong one burst */
+    RELOAD_WAIT_MS = 2000,
+    MAX_STATUS_BYTES = 64, /* every stored run's is kept in memory */
 };
 
 static void answer_status(struct call *call)
@@ -31,6 +34,7 @@ static void answer_status(struct call *call)
     struct notes problems = {.arena = arena};
     for (size_t i = 0; i < daemon->history.problems.count; i++)
         notes_add(&problems, "%s", daemon->history.problems.lines[i]);
+    reload_report(daemon, &problems);
     links_report(daemon->links, status, &problems);
     status->problems = problems.lines;
     status->n_problems = problems.count;
@@ -42,17 +46,65 @@ void requests_probed(void *daemon)
     server_wake(((struct daemon *)daemon)->server, answer_status);
 }
 
+/* A launch that follows a SIGHUP must not get the old data unawares. */
+static void answer_reserve(struct call *call)
+{
+    struct daemon *daemon = call->context;
+    if (call_revoked(call)) {
+        call_refuse(call, FAILED, "this connection's key has been removed; use the new key");
+    } else if (daemon->reload.reading != NULL) {
+        call_refuse(call, BUSY, "it is reading its files again; try again when it has finished");
+    } else if (launch_reserve(call)) {
+        reload_settle_for_launch(daemon);
+        answer_status(call);
+    }
+}
+
+void requests_reloaded(struct daemon *daemon)
+{
+    server_wake(daemon->server, answer_reserve);
+}
+
 static void finish(void *call)
 {
     call_finish(call);
 }
 
+struct question {
+    struct job job;
+    struct call *call;
+    const struct table *table; /* the site holds it until this job is over */
+};
+
 static void ask_site(void *context)
 {
-    struct call *call = context;
+    const struct question *question = context;
+    struct call *call = question->call;
     const struct daemon *daemon = call->context;
-    if (!call->abandoned)
+    struct error error;
+    if (call->abandoned)
+        return;
+    if (call->request->kind_case == DG__REQUEST__KIND_EVALUATE &&
+        !headroom_for_evaluation(call->request->evaluate, question->table, &error))
+        reply_error(&call->reply, &error, &call->arena);
+    else
         site_answer(daemon->site, call->request, &call->reply, &call->arena);
+}
+
+static void end_question(void *context)
+{
+    call_finish(((struct question *)context)->call);
+}
+
+static void answer_from_site(struct call *call)
+{
+    const struct daemon *daemon = call->context;
+    struct question *question = ARENA_NEW(&call->arena, struct question, 1);
+    *question =
+        (struct question){.job = {.work = ask_site, .done = end_question, .context = question},
+                          .call = call,
+                          .table = daemon->setup.table};
+    worker_submit(daemon->site_worker, &question->job);
 }
 
 /* Where the request keeps the name of its run; NULL if it has none. */
@@ -166,6 +218,7 @@ static void answer_live(struct call *call, struct run *run)
         break;
     }
     runner_drive(run->runner);
+    reload_settle(call->context);
     answer_from_store(call);
 }
 
@@ -203,6 +256,10 @@ static void answer_about_run(struct call *call, char **name)
         *name = arena_string(&call->arena, daemon->launch.last);
     if (request->kind_case == DG__REQUEST__KIND_CONCLUDE && request->conclude->result == NULL)
         call_refuse(call, INPUT, "a run cannot be concluded without a result; send one");
+    else if (request->kind_case == DG__REQUEST__KIND_CONCLUDE &&
+             strlen(request->conclude->result->status) > MAX_STATUS_BYTES)
+        call_refuse(call, INPUT, "a result's status is over the limit of %d bytes; shorten it",
+                    MAX_STATUS_BYTES);
     else if (is_named(daemon->runner.run, *name))
         answer_live(call, daemon->runner.run);
     else if (is_named(daemon->launch.armed, *name))
@@ -229,13 +286,14 @@ void requests_answer(struct call *call)
         }
         break;
     case DG__REQUEST__KIND_RESERVE:
-        if (launch_reserve(call))
-            answer_status(call);
+        if (daemon->reload.reading != NULL)
+            call_hold(call, RELOAD_WAIT_MS, answer_reserve);
+        else
+            answer_reserve(call);
         break;
     case DG__REQUEST__KIND_PROFILE:
     case DG__REQUEST__KIND_EVALUATE:
-        call->job = (struct job){.work = ask_site, .done = finish, .context = call};
-        worker_submit(daemon->site_worker, &call->job);
+        answer_from_site(call);
         break;
     case DG__REQUEST__KIND_ARM:
         launch_arm(call);

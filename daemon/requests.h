@@ -11,4 +11,9 @@ void requests_answer(struct call *call);
 void requests_probed(void *daemon);
 void requests_run_finished(void *daemon);
 
+struct daemon;
+
+/* Answers the launches that waited for a reload. */
+void requests_reloaded(struct daemon *daemon);
+
 #endif

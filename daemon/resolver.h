@@ -15,19 +15,31 @@ struct resolver {
     size_t next;
 };
 
+/* A copy of a node's address, since a look-up may outlast the configuration. */
+struct target {
+    char host[ENDPOINT_TEXT_BYTES];
+    uint16_t port;
+    bool numeric;
+    int family;
+};
+
 struct destination {
-    const struct config_node *node;
+    char name[CONFIG_MAX_NAME + 1];
+    struct target target;
     void (*moved)(void *context); /* called when a look-up has changed the address */
     void *context;
     union address address; /* AF_UNSPEC until known; a failed look-up keeps the last one */
     const char *trouble;   /* why the last look-up failed, or NULL */
 
-    bool looking;
+    struct look_up *look_up; /* in progress */
+    bool stale;              /* the target has changed since `address` was found */
     uint64_t next_us;
-    struct job job;
-    union address found;
-    const char *found_trouble;
 };
+
+/* The last address stays in use until resolver_refresh() has found the new one. */
+void destination_aim(struct destination *destination, const struct config_node *node);
+/* Disowns any look-up. Call it before a destination is moved or freed. */
+void destination_detach(struct destination *destination);
 
 void resolver_open(struct resolver *resolver, uv_loop_t *loop);
 bool resolver_idle(const struct resolver *resolver);

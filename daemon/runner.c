@@ -13,6 +13,7 @@
 enum {
     TURN_US = 500, /* for an agent that never has to wait, before the loop gets a turn */
     CHECKPOINT_MS = 2000,
+    MAX_SAVES = 4,
 };
 
 static size_t send_gossip(void *context, uint32_t to, const Dg__Gossip *gossip)
@@ -67,7 +68,10 @@ static void write_save(struct store *store, void *context)
 static void end_save(void *context)
 {
     struct save *save = context;
-    save->run->runner->saves--;
+    struct runner *runner = save->run->runner;
+    runner->saves--;
+    if (runner->save_owed)
+        runner_checkpoint(runner);
     run_release(save->run);
     arena_free(&save->arena);
     free(save);
@@ -86,7 +90,9 @@ static void begin_save(struct run *run, enum part part)
 
 void runner_checkpoint(struct runner *runner)
 {
-    if (runner->run != NULL)
+    /* A neighbour can end and resume a run faster than any disk writes. */
+    runner->save_owed = runner->saves >= MAX_SAVES;
+    if (runner->run != NULL && !runner->save_owed)
         begin_save(runner->run, PART_CHECKPOINT);
 }
 
@@ -204,16 +210,23 @@ static void on_alarm(void *context)
     runner_drive(runner);
 }
 
-void runner_start(struct runner *runner, struct run *run, bool fresh)
+void runner_retire(struct runner *runner)
 {
     struct run *last = runner->run;
+    /* Its verdict may have been replaced by a neighbour's since it was stored. */
+    if (last != NULL && (!last->concluded || runner->save_owed))
+        begin_save(last, PART_CHECKPOINT);
+    runner->save_owed = false;
+    runner->run = NULL;
+    run_release(last);
+}
+
+void runner_start(struct runner *runner, struct run *run, bool fresh)
+{
+    runner_retire(runner);
     runner->run = run;
     if (fresh)
         begin_save(run, PART_PLAN);
-    /* Its verdict may have been replaced by a neighbour's since it was stored. */
-    if (last != NULL && !last->concluded)
-        begin_save(last, PART_CHECKPOINT);
-    run_release(last);
     pace_checkpoints(runner);
     run->started_us = clock_now_us();
     agent_start(run->agent, run->started_us);

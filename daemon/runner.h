@@ -30,6 +30,7 @@ struct runner {
     struct alarm alarm;
     uv_timer_t checkpoint_timer;
     unsigned saves; /* checkpoints on their way to the disk */
+    bool save_owed; /* one more, once there is room among them */
 };
 
 /* Takes over the plan, also on failure. As slow as agent_create(), and safe off the loop. */
@@ -50,6 +51,9 @@ void runner_close(struct runner *runner);
 /* Takes over the run in place of the last one, and stores its plan if it is `fresh`.
  * runner_drive() must follow. */
 void runner_start(struct runner *runner, struct run *run, bool fresh);
+
+/* Lets go of a finished run, which the store answers for from then on. */
+void runner_retire(struct runner *runner);
 
 /* Steps the agent. Call it after anything that has told the agent the time. */
 void runner_drive(struct runner *runner);

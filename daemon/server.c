@@ -5,8 +5,12 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "headroom.h"
 #include "log.h"
 #include "wire/session.h"
+
+/* For the requests and replies of all connections together. */
+#define MAX_MESSAGES_BYTES ((size_t)2 << 30)
 
 enum {
     MAX_STRANGERS = 128, /* connections that have not finished the handshake */
@@ -29,7 +33,7 @@ struct connection {
     struct session *session;
     struct call *call;
     uint8_t *backlog; /* read while a call was in progress */
-    size_t backlog_bytes;
+    size_t backlog_bytes, unsent_bytes;
 };
 
 struct server {
@@ -38,7 +42,7 @@ struct server {
     uv_tcp_t listener;
     struct connection *first, *last;
     uint64_t accepted;
-    size_t strangers, clients, calls;
+    size_t strangers, clients, calls, calls_bytes;
     uint64_t refusal_logged_us, full_logged_us;
     char buffer[READ_BYTES];
 };
@@ -48,8 +52,23 @@ struct write {
     uint8_t *bytes;
 };
 
+/* Half of the free memory is left to the run. A buffer may not have been touched yet, so it is
+ * taken off that too; an unpacked request has been. */
+static size_t room_bytes(void *context)
+{
+    const struct server *server = context;
+    size_t buffered_bytes = 0;
+    for (const struct connection *at = server->first; at != NULL; at = at->next)
+        buffered_bytes += session_held_bytes(at->session) + at->unsent_bytes;
+    const size_t spare_bytes = headroom_bytes() / 2;
+    const size_t most_bytes =
+        MIN(spare_bytes, MAX_MESSAGES_BYTES - MIN(server->calls_bytes, MAX_MESSAGES_BYTES));
+    return most_bytes - MIN(buffered_bytes, most_bytes);
+}
+
 static void call_free(struct call *call)
 {
+    call->server->calls_bytes -= call->weight_bytes;
     call->server->calls--;
     arena_free(&call->arena);
     free(call);
@@ -119,7 +138,8 @@ static void on_written(uv_write_t *request, int status)
     struct connection *connection = request->handle->data;
     free(write->bytes);
     free(write);
-    connection->writes--;
+    if (--connection->writes == 0)
+        connection->unsent_bytes = 0;
     if (status < 0)
         hang_up(connection);
     if (connection->closing || occupied(connection) || connection->backlog == NULL)
@@ -143,6 +163,7 @@ static void write_output(struct connection *connection)
     const uv_buf_t buffer = {.base = (char *)bytes, .len = size};
     if (uv_write(&write->request, (uv_stream_t *)&connection->tcp, &buffer, 1, on_written) == 0) {
         connection->writes++;
+        connection->unsent_bytes += size;
         return;
     }
     free(bytes);
@@ -150,12 +171,23 @@ static void write_output(struct connection *connection)
     hang_up(connection);
 }
 
+static bool seal_reply(struct call *call, struct error *error)
+{
+    const size_t size = dg__reply__get_packed_size(&call->reply);
+    if (size > READ_BYTES && size <= SESSION_MAX_MESSAGE_BYTES && size > room_bytes(call->server))
+        return error_failed(
+            error,
+            "there is no memory for a reply of %zu kB just now; try later, or give the daemon more",
+            size >> 10);
+    return session_send(call->connection->session, &call->reply, error);
+}
+
 void call_finish(struct call *call)
 {
     struct connection *connection = call->connection;
     struct error error;
     if (connection != NULL) {
-        if (!session_send(connection->session, &call->reply, &error)) {
+        if (!seal_reply(call, &error)) {
             reply_error(&call->reply, &error, &call->arena);
             session_send(connection->session, &call->reply, &error);
         }
@@ -189,6 +221,23 @@ void server_wake(struct server *server, void (*resume)(struct call *call))
             on_timeout(&at->timer);
 }
 
+static bool is_revoked(const struct connection *connection)
+{
+    return session_revoked(connection->session, &connection->server->setup->keyring);
+}
+
+bool call_revoked(const struct call *call)
+{
+    return call->connection != NULL && is_revoked(call->connection);
+}
+
+void server_close_revoked(struct server *server)
+{
+    for (struct connection *at = server->first; at != NULL; at = at->next)
+        if (is_revoked(at))
+            hang_up(at);
+}
+
 static void begin_call(struct connection *connection)
 {
     struct server *server = connection->server;
@@ -197,14 +246,23 @@ static void begin_call(struct connection *connection)
     call->caller = connection->number;
     call->server = server;
     call->connection = connection;
+    const bool skipped = session_skipped(connection->session);
+    call->weight_bytes = session_unpacked_limit(session_held_bytes(connection->session));
     call->request = session_message(connection->session, &dg__request__descriptor, &call->arena);
+    server->calls_bytes += call->weight_bytes;
     dg__reply__init(&call->reply);
     uv_timer_stop(&connection->timer);
     if (++server->calls > MAX_CALLS)
         call_refuse(call, FAILED, "over the limit of %d requests in progress; try later",
                     MAX_CALLS);
+    else if (skipped)
+        call_refuse(call, FAILED,
+                    "there is no memory for so large a request just now; try later, or give the "
+                    "daemon more");
     else if (call->request == NULL)
-        call_refuse(call, FAILED, "the request is malformed; use the same release on every host");
+        call_refuse(call, FAILED,
+                    "the request is malformed, or too large once unpacked; use the same release on "
+                    "every host");
     else
         server->events.called(call);
 }
@@ -215,6 +273,10 @@ static void admit_client(struct connection *connection)
     if (server->clients == MAX_CLIENTS) {
         if (log_due(&server->full_logged_us))
             log_warning("refused a coordinator: %d are connected already", MAX_CLIENTS);
+        hang_up(connection);
+        return;
+    }
+    if (is_revoked(connection)) { /* during its handshake */
         hang_up(connection);
         return;
     }
@@ -313,6 +375,7 @@ static struct connection *add_connection(struct server *server)
     connection->server = server;
     connection->number = ++server->accepted;
     connection->session = session_server(&server->setup->keyring, server->setup->node->name);
+    session_ration(connection->session, room_bytes, server);
     connection->previous = server->last;
     *(server->last != NULL ? &server->last->next : &server->first) = connection;
     server->last = connection;

@@ -17,7 +17,7 @@ struct call {
     Dg__Request *request;
     Dg__Reply reply;
     atomic_bool abandoned; /* nobody will read the reply */
-    struct job job;        /* for the handler's use */
+    size_t weight_bytes;   /* the most that the request can take, unpacked */
 
     struct server *server;
     struct connection *connection;
@@ -37,6 +37,10 @@ bool server_start(struct server *server, struct error *error);
 /* Closes every connection. Free the server after the loop's handles are closed. */
 void server_stop(struct server *server);
 void server_free(struct server *server);
+
+/* For connections that were made under a key which the setup no longer has. */
+void server_close_revoked(struct server *server);
+bool call_revoked(const struct call *call);
 
 /* Sends the reply and frees the call. */
 void call_finish(struct call *call);

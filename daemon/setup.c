@@ -5,6 +5,8 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/random.h"
+#include "clock.h"
 #include "log.h"
 
 enum {
@@ -67,9 +69,55 @@ bool setup_load(struct setup *setup, const struct options *options, struct error
     return true;
 }
 
+static uint64_t hash_text(uint64_t hash, const char *text)
+{
+    do
+        hash = hash_add(hash, (unsigned char)*text);
+    while (*text++ != '\0');
+    return hash;
+}
+
+static uint64_t stamp_data(const struct config_node *node)
+{
+    struct stat info;
+    if (node->data == NULL)
+        return 1;
+    if (stat(node->data, &info) != 0 || !S_ISREG(info.st_mode))
+        return 0;
+    /* A second change within one tick of the file system's clock would not show. */
+    const uint64_t changed_us =
+        (uint64_t)info.st_ctim.tv_sec * 1000000 + (uint64_t)info.st_ctim.tv_nsec / 1000;
+    const uint64_t tick_us = info.st_ctim.tv_nsec == 0 ? 2000000 : 10000;
+    if (clock_read_us(CLOCK_REALTIME) < changed_us + tick_us)
+        return 0;
+    const struct read_options *read = &node->read_options;
+    const uint64_t facts[] = {info.st_dev,
+                              info.st_ino,
+                              (uint64_t)info.st_size,
+                              changed_us,
+                              read->part,
+                              read->parts,
+                              read->format,
+                              read->header,
+                              read->match_case,
+                              (unsigned char)read->delimiter,
+                              (unsigned char)read->decimal,
+                              read->skip_lines};
+    uint64_t stamp =
+        hash_text(hash_text(hash_text(0, node->data), read->encoding), read->text_columns);
+    for (size_t i = 0; i < COUNT_OF(facts); i++)
+        stamp = hash_add(stamp, facts[i]);
+    return stamp;
+}
+
 bool setup_load_data(struct setup *setup, struct error *error)
 {
     const struct config_node *node = setup->node;
+    const uint64_t stamp = stamp_data(node);
+    if (stamp != 0 && stamp == setup->data_stamp)
+        return true;
+    table_release(setup->table);
+    setup->data_stamp = stamp;
     setup->table =
         node->data != NULL ? table_load(node->data, &node->read_options, error) : table_empty();
     return setup->table != NULL;

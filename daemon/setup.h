@@ -13,9 +13,11 @@ struct setup {
     uint32_t self;
     const struct config_node *node;
     struct table *table;
+    uint64_t data_stamp; /* changes with the file and the way it is read; 0 if that is in doubt */
 };
 
-/* The quick part, then the slow one. Call setup_free() whatever they return. */
+/* The quick part, then the slow one. Call setup_free() whatever they return. A table
+ * and stamp that are put in between the two are kept if the file has not changed. */
 bool setup_load(struct setup *setup, const struct options *options, struct error *error);
 bool setup_load_data(struct setup *setup, struct error *error);
 void setup_free(struct setup *setup);

@@ -16,7 +16,6 @@
 #include "clock.h"
 #include "log.h"
 #include "record.h"
-#include "store.pb-c.h"
 
 enum {
     LOCK_TRIES = 50, /* a daemon that was killed just now holds the lock a moment longer */
@@ -36,7 +35,7 @@ static const struct {
 struct store {
     char *directory;
     int lock;
-    struct store_file node;
+    struct store_file node, heard;
     uint64_t boot;
     char resumed[PLAN_MAX_RUN_NAME + 1];
     struct stored_run **runs;
@@ -80,7 +79,7 @@ static void file_put(struct store *store, struct store_file *file, const void *m
 {
     free(file->held);
     file->held = record_pack(message, &file->held_bytes);
-    bool writable = file_flush(file) && file_flush(&store->node);
+    bool writable = file_flush(file) && file_flush(&store->node) && file_flush(&store->heard);
     for (size_t i = store->count; writable && i-- > 0;)
         for (size_t part = 0; writable && part < PART_COUNT; part++)
             writable = file_flush(&store->runs[i]->files[part]);
@@ -242,6 +241,17 @@ void store_save_node(struct store *store)
     file_put(store, &store->node, &state);
 }
 
+void store_put_heard(struct store *store, const Dg__Heard *heard)
+{
+    file_put(store, &store->heard, heard);
+}
+
+Dg__Heard *store_get_heard(struct store *store, struct arena *arena)
+{
+    struct error error;
+    return file_get(&store->heard, &dg__heard__descriptor, arena, &error);
+}
+
 void store_problems(const struct store *store, struct notes *problems)
 {
     size_t found = 0;
@@ -253,6 +263,8 @@ void store_problems(const struct store *store, struct notes *problems)
                 notes_add(problems, "%s", store->runs[i]->files[part].problem);
     if (found > PROBLEMS_SHOWN)
         notes_add(problems, "%zu more state files have problems", found - PROBLEMS_SHOWN);
+    if (store->heard.problem != NULL)
+        notes_add(problems, "%s", store->heard.problem);
 }
 
 bool store_accepts_name(const char *name)
@@ -357,6 +369,7 @@ struct store *store_open(const char *directory, bool *unwritable, struct error *
         store_close(store);
         return NULL;
     }
+    store->heard.path = path_in(store, "heard");
     find_runs(store);
     return store;
 }
@@ -370,6 +383,7 @@ void store_close(struct store *store)
     if (store->lock >= 0)
         close(store->lock);
     file_forget(&store->node);
+    file_forget(&store->heard);
     free(store->runs);
     free(store->directory);
     free(store);

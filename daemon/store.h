@@ -7,6 +7,7 @@
 
 #include "control.pb-c.h"
 #include "solver/plan.h"
+#include "store.pb-c.h"
 
 enum {
     STORE_MAX_RUNS = 100,
@@ -49,6 +50,9 @@ bool store_accepts_name(const char *name);
  * across restarts once store_save_node() has been called. */
 uint64_t store_next_boot(struct store *store);
 void store_save_node(struct store *store);
+
+void store_put_heard(struct store *store, const Dg__Heard *heard);
+Dg__Heard *store_get_heard(struct store *store, struct arena *arena);
 
 /* Oldest first. The pointers last until the next store_add() or store_put() for another run. */
 size_t store_count(const struct store *store);

@@ -1,11 +1,20 @@
 #include "wire/replay.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 
 void replay_expect(struct replay_window *window, uint64_t boot)
 {
     if (boot != window->boot)
         *window = (struct replay_window){.boot = boot};
+}
+
+void replay_restore(struct replay_window *window, uint64_t boot, uint64_t newest)
+{
+    *window = (struct replay_window){.boot = boot, .newest = newest};
+    memset(window->seen, 0xff, sizeof window->seen);
+    window->seen[newest / 64 % REPLAY_WORDS] = UINT64_MAX >> (63 - newest % 64);
 }
 
 /* The ring of words of RFC 6479: moving on clears whole words, and shifts nothing. */

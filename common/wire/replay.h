@@ -22,4 +22,7 @@ bool replay_accept(struct replay_window *window, uint64_t boot, uint64_t counter
 /* Takes a fresh, trusted word for the sender's boot number, even if that has gone down. */
 void replay_expect(struct replay_window *window, uint64_t boot);
 
+/* Goes on from a stored mark: every packet up to it counts as seen. */
+void replay_restore(struct replay_window *window, uint64_t boot, uint64_t newest);
+
 #endif

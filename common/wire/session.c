@@ -24,12 +24,14 @@ enum {
     TAG_BYTES = crypto_aead_chacha20poly1305_ietf_ABYTES,
     LENGTH_BYTES = 8,
     MAX_NAME_BYTES = 255,
+    COPIES = 3, /* of a message: as it came, unpacked, and wherever it is kept */
 };
 
 enum stage {
     AT_GREETING,
     AT_LENGTH,
-    AT_BODY
+    AT_BODY,
+    AT_UNWANTED_BODY,
 };
 
 struct direction {
@@ -43,6 +45,9 @@ struct session {
     struct error error;
     char *node;
     struct keyring keys;
+    const struct key *shown; /* the one among them that the other end has */
+    size_t (*room_bytes)(void *context);
+    void *context;
     uint8_t secret_key[crypto_kx_SECRETKEYBYTES];
     struct greeting own;
     struct direction in, out;
@@ -63,7 +68,7 @@ struct session {
 static void expect(struct session *session, enum stage stage, size_t size)
 {
     session->stage = stage;
-    session->input = memory_resize(session->input, size, 1);
+    session->input = memory_resize(session->input, stage == AT_UNWANTED_BODY ? 0 : size, 1);
     session->input_bytes = 0;
     session->wanted_bytes = size;
 }
@@ -203,7 +208,7 @@ static enum session_event read_greeting(struct session *session)
 {
     struct greeting theirs;
     memcpy(&theirs, session->input, sizeof theirs);
-    const struct key *key = find_key(session, &theirs);
+    const struct key *key = session->shown = find_key(session, &theirs);
     if (key == NULL)
         return fail(session, SESSION_OTHER_KEY,
                     "it has another key; give every host the same key file");
@@ -225,6 +230,13 @@ static enum session_event read_greeting(struct session *session)
     return SESSION_HUNGRY;
 }
 
+static size_t room_for(const struct session *session, size_t size)
+{
+    return session->room_bytes != NULL && size > SESSION_SMALL_BYTES
+               ? session->room_bytes(session->context)
+               : SIZE_MAX;
+}
+
 static enum session_event read_length(struct session *session)
 {
     const uint64_t size = bytes_get64(session->input);
@@ -233,7 +245,8 @@ static enum session_event read_length(struct session *session)
         return fail(session, SESSION_BROKEN,
                     "it sent a message over the limit of %d MB; use fewer features",
                     SESSION_MAX_MESSAGE_BYTES >> 20);
-    expect(session, AT_BODY, size + TAG_BYTES);
+    const bool fits = size <= room_for(session, size) / COPIES;
+    expect(session, fits ? AT_BODY : AT_UNWANTED_BODY, size + TAG_BYTES);
     return SESSION_HUNGRY;
 }
 
@@ -257,6 +270,16 @@ static enum session_event read_body(struct session *session)
     return SESSION_READY;
 }
 
+static enum session_event skip_body(struct session *session)
+{
+    session->in.count++;
+    free(session->message);
+    session->message = NULL;
+    session->message_bytes = 0;
+    expect(session, AT_LENGTH, LENGTH_BYTES + TAG_BYTES);
+    return SESSION_MESSAGE;
+}
+
 static enum session_event read_input(struct session *session)
 {
     if (session->stage == AT_GREETING &&
@@ -267,6 +290,8 @@ static enum session_event read_input(struct session *session)
         return SESSION_HUNGRY;
     if (session->stage == AT_GREETING)
         return read_greeting(session);
+    if (session->stage == AT_UNWANTED_BODY)
+        return skip_body(session);
     if (!unseal(&session->in, session->input, session->input_bytes))
         return fail(session, SESSION_BROKEN,
                     "a message was altered on its way; check the network between the hosts");
@@ -278,7 +303,8 @@ enum session_event session_feed(struct session *session, const uint8_t **bytes, 
     enum session_event event = session->failure == SESSION_FINE ? SESSION_HUNGRY : SESSION_FAILED;
     while (event == SESSION_HUNGRY && *size > 0) {
         const size_t taken = MIN(*size, session->wanted_bytes - session->input_bytes);
-        memcpy(session->input + session->input_bytes, *bytes, taken);
+        if (session->stage != AT_UNWANTED_BODY)
+            memcpy(session->input + session->input_bytes, *bytes, taken);
         session->input_bytes += taken;
         *bytes += taken;
         *size -= taken;
@@ -311,12 +337,46 @@ bool session_ready(const struct session *session)
     return session->ready && session->failure == SESSION_FINE;
 }
 
+void session_ration(struct session *session, size_t (*room_bytes)(void *context), void *context)
+{
+    session->room_bytes = room_bytes;
+    session->context = context;
+}
+
+bool session_skipped(const struct session *session)
+{
+    return session->message == NULL;
+}
+
+size_t session_held_bytes(const struct session *session)
+{
+    return session->stage == AT_BODY ? session->wanted_bytes : session->message_bytes;
+}
+
+bool session_revoked(const struct session *session, const struct keyring *keyring)
+{
+    struct keyring keys = keyring_derive(keyring, "diging control");
+    bool revoked = session->shown != NULL;
+    for (uint32_t i = 0; revoked && i < keys.count; i++)
+        revoked = sodium_memcmp(keys.keys[i].bytes, session->shown->bytes, KEY_BYTES) != 0;
+    sodium_memzero(&keys, sizeof keys);
+    return revoked;
+}
+
+/* Two bytes can unpack to a whole struct, so small messages get more room in proportion. */
+size_t session_unpacked_limit(size_t size)
+{
+    return 65536 + MIN(256 * size, 2 * size + (256 << 20));
+}
+
 void *session_message(struct session *session, const ProtobufCMessageDescriptor *type,
                       struct arena *arena)
 {
-    /* Two bytes can unpack to a whole struct, so small messages get more room in proportion. */
+    if (session_skipped(session))
+        return NULL;
     const size_t size = session->message_bytes;
-    const size_t limit_bytes = 65536 + MIN(256 * size, 2 * size + (256 << 20));
+    const size_t room_bytes = room_for(session, size);
+    const size_t limit_bytes = MIN(session_unpacked_limit(size), room_bytes);
     void *message = arena_unpack(arena, type, session->message, size, limit_bytes);
     free(session->message);
     session->message = NULL;

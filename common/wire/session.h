@@ -11,6 +11,7 @@
 enum {
     SESSION_VERSION = 1,
     SESSION_MAX_MESSAGE_BYTES = 256 << 20,
+    SESSION_SMALL_BYTES = 4096, /* there is always room for such a message */
 };
 
 enum session_event {
@@ -36,6 +37,19 @@ struct session;
 struct session *session_client(const struct keyring *keyring, const char *node);
 struct session *session_server(const struct keyring *keyring, const char *node);
 void session_free(struct session *session);
+
+/* `room_bytes` says how much more memory messages may take just now. One that does not fit is read
+ * past, and session_message() gives NULL for it. */
+void session_ration(struct session *session, size_t (*room_bytes)(void *context), void *context);
+/* Whether the message that has just arrived was read past. */
+bool session_skipped(const struct session *session);
+/* What is set aside for the message that is arriving, or has just arrived. */
+size_t session_held_bytes(const struct session *session);
+/* The most that session_message() lets a message of this size take. */
+size_t session_unpacked_limit(size_t size);
+
+/* Whether the other end has shown a key that is not in this ring. */
+bool session_revoked(const struct session *session, const struct keyring *keyring);
 
 /* Uses received bytes up to the next event, and advances `bytes` and `size` past them. Call it
  * until it gives SESSION_HUNGRY or SESSION_FAILED. */

@@ -1,0 +1,1 @@
+executable('flood', 'flood.c')

@@ -6,6 +6,7 @@ daemon_dep = declare_dependency(
     files(
       'alarm.c',
       'archive.c',
+      'connection.c',
       'daemon.c',
       'headroom.c',
       'history.c',

@@ -89,9 +89,13 @@ class Site:
 
     def solution(self, nodes):
         """The pooled least-squares model of the files as they are now."""
-        rows = np.vstack([np.loadtxt(self.folder / f"{n}.csv", delimiter=",", skiprows=1) for n in nodes])
+        rows = np.vstack(
+            [np.loadtxt(self.folder / f"{n}.csv", delimiter=",", skiprows=1) for n in nodes]
+        )
         design = np.column_stack([rows[:, :-1], np.ones(len(rows))])
-        return pytest.approx(np.linalg.lstsq(design, rows[:, -1], rcond=None)[0], rel=1e-5, abs=1e-6)
+        return pytest.approx(
+            np.linalg.lstsq(design, rows[:, -1], rcond=None)[0], rel=1e-5, abs=1e-6
+        )
 
     def model(self, node="a"):
         """Of the last run, which must have converged."""

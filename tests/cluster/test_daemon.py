@@ -1,9 +1,6 @@
 """digingd by itself: its command line, its links, its control requests and its state."""
 
-import base64
-import contextlib
 import os
-import random
 import resource
 import signal
 import socket
@@ -12,8 +9,8 @@ from pathlib import Path
 
 import pytest
 from daemons import KEY, LAST, ending, finished, link_of, reserves
-from harness import DIGINGD, PATIENCE_S, can_bind, free_ports, wait_until
-from protocol import ENUMS, Client, open_packet, seal_packet
+from harness import DIGINGD, can_bind, wait_until
+from protocol import ENUMS, open_packet, seal_packet
 
 pytest_plugins = ["daemons"]
 

@@ -3,6 +3,7 @@
 import os
 import re
 import resource
+import signal
 import struct
 import subprocess
 from pathlib import Path
@@ -113,17 +114,23 @@ def test_a_run_converges_under_a_flood(site, record_property):
 @pytest.mark.slow
 def test_memory_and_descriptors_stay_flat(site):
     """$DIGING_SOAK_RUNS sets the number of runs. The store is full after 100."""
-    site.start("ab")
+    a, _ = site.start("ab")
     if is_sanitized(site.daemons["a"]):
         pytest.skip("a sanitizer holds on to freed memory")
     runs = max(int(os.environ.get("DIGING_SOAK_RUNS", 300)), 200)
+
+    def change_data():
+        """Runs this frequent overflow the log's ration, so the log cannot tell of a reload."""
+        rows = a.ask(status={}).rows + 1
+        site.write_data("a", seed=rows, count=rows)
+        site.daemons["a"].send_signal(signal.SIGHUP)
+        wait_until(lambda: a.ask(status={}).rows == rows, "the reload")
 
     def serve(count):
         for number in range(count):
             site.ctl("run", "--out", "out")
             if number % 50 == 0:
-                site.write_data("a", seed=number)
-                site.reload("ab")
+                change_data()
         return [memory_bytes(daemon, "VmRSS") for daemon in site.daemons.values()]
 
     def descriptors():

@@ -111,7 +111,7 @@ void agent_free(struct agent *agent)
     view_free(&agent->view);
     free(agent->epoch.inside);
     free((void *)agent->epoch.network.usable);
-    free((void *)agent->task.network.usable);
+    free((void *)agent->task.epoch.network.usable);
     arena_free(&agent->arena);
     free(agent);
 }
@@ -216,14 +216,14 @@ static void begin_epoch(struct agent *agent, uint64_t now_us)
         return;
     }
     struct task *task = &agent->task;
-    free((void *)task->network.usable);
-    task->network = *network;
+    free((void *)task->epoch.network.usable);
+    task->epoch = (struct solver_epoch){*network, agent->epoch.members, agent->view.message.shrinks,
+                                        agent->epoch.weight};
     if (network->usable != NULL) {
         const size_t count = network->graph->arc_count;
-        task->network.usable = memcpy(NEW(bool, count), network->usable, count * sizeof(bool));
+        task->epoch.network.usable =
+            memcpy(NEW(bool, count), network->usable, count * sizeof(bool));
     }
-    task->members = agent->epoch.members;
-    task->shrinks = agent->view.message.shrinks;
     start_task(agent, true, now_us);
 }
 
@@ -231,7 +231,7 @@ void agent_compute(struct agent *agent)
 {
     const struct task *task = &agent->task;
     if (task->begins_epoch)
-        solver_begin_epoch(agent->solver, &task->network, task->members, task->shrinks);
+        solver_begin_epoch(agent->solver, &task->epoch);
     else
         solver_advance(agent->solver, (task->tick - 1) / agent->exchanges,
                        (task->tick - 1) % agent->exchanges != 0);

@@ -62,9 +62,11 @@ static void find_members(struct agent *agent, struct epoch *epoch)
     epoch->diameter = graph_component(graph, usable, agent->self, epoch->inside);
     epoch->members = 0;
     epoch->rows = 0;
+    epoch->weight = 0;
     for (uint32_t i = 0; i < graph->nodes; i++) {
         epoch->members += epoch->inside[i];
         epoch->rows += epoch->inside[i] ? plan->message->members[i]->rows : 0;
+        epoch->weight += epoch->inside[i] ? plan->message->members[i]->weight : 0;
     }
     /* Groups that hear each other one way share a view, but they solve different problems. */
     uint32_t first = 0;
@@ -108,6 +110,7 @@ void epoch_enter(struct agent *agent, uint64_t now_us)
         .members = plan->graph->nodes,
         .diameter = plan->message->network->diameter,
         .rows = plan->rows,
+        .weight = plan->graph->nodes / plan->problem.share,
     };
     find_members(agent, epoch);
     if (loses_a_member(&old, epoch, plan->graph->nodes)) {

@@ -30,14 +30,14 @@ struct epoch {
     bool *inside; /* NULL while every member is */
     uint32_t members, diameter;
     uint64_t rows;
+    double weight;
     uint64_t give_up_us; /* while members are absent, rounds wait until then */
 };
 
 /* What agent_compute() is to do. Only it touches this and the solver until agent_computed(). */
 struct task {
     bool running, begins_epoch;
-    struct network network; /* with its own copy of the usable arcs */
-    uint32_t members, shrinks;
+    struct solver_epoch epoch; /* with its own copy of the usable arcs */
     uint64_t tick;
     double work;
 };

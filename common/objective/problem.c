@@ -67,6 +67,7 @@ bool problem_decode(struct problem *problem, const Dg__Problem *message, struct 
         .huber_delta = message->huber_delta,
         .l2 = message->l2,
         .share = message->share,
+        .restrained = message->l1 > 0 || message->n_lower > 0 || message->n_upper > 0,
         .basis = {.features = message->schema->width,
                   .outputs = 1,
                   .intercept = message->intercept},

@@ -38,6 +38,7 @@ const struct loss *loss_find(const char *name, struct error *error);
 struct problem {
     const struct loss *loss;
     double huber_delta, l2, share;
+    bool restrained; /* by an l1 penalty or bounds, which are the solver's business */
     struct basis basis;
 };
 
@@ -47,7 +48,7 @@ bool problem_decode(struct problem *problem, const Dg__Problem *message, struct 
 /* Whether the objective might keep falling for ever, as it does for separable classes. */
 static inline bool problem_may_be_unbounded(const struct problem *problem)
 {
-    return problem->loss->exponential && problem->l2 == 0;
+    return problem->loss->exponential && problem->l2 == 0 && !problem->restrained;
 }
 
 #endif

@@ -3,11 +3,19 @@
  *     y(k+1) = ∇f(x(k+1)) + net
  * At a fixed point y is zero whatever M_i and α_i are, so they may differ between agents and be
  * out of date. On a directed graph x is averaged by the receiver's weights and y handed over by
- * the sender's, as in push-pull methods. */
+ * the sender's, as in push-pull methods.
+ *
+ * With an l1 penalty or bounds, each agent also keeps a subgradient r_i of the penalty, y tracks
+ * the mean of ∇f_i + r_i, and the step becomes a proximal one. y then still goes to zero, so the
+ * ledger's totals stay bounded and mass in flight stays harmless. */
 #include <math.h>
 
 #include "linalg/linalg.h"
 #include "solver/preconditioner.h"
+
+enum {
+    PROXIMAL_PASSES = 50
+};
 
 static double choose_step(struct solver *s)
 {
@@ -28,26 +36,51 @@ static double choose_step(struct solver *s)
     return step;
 }
 
+/* Moves the state, which holds x with its momentum, to the proximal point, and has r_i follow. */
+static void step_proximally(struct solver *s, double step)
+{
+    double *subgradient = s->kept + s->size, *slope = s->scratch;
+    for (size_t j = 0; j < s->size; j++)
+        slope[j] = s->y[j] - subgradient[j];
+    const struct proximal_task task = {slope, s->state, step, s->penalty_weight, PROXIMAL_PASSES};
+    const bool solved = proximal_solve(s->proximal, &task);
+    for (size_t j = 0; j < s->size; j++) {
+        const double change = 0.75 * (s->proximal->subgradient[j] - subgradient[j]);
+        subgradient[j] += change;
+        s->y[j] += change;
+        if (solved)
+            s->pending[j] = (s->state[j] - s->proximal->z[j]) / step;
+        s->state[j] = s->proximal->z[j];
+    }
+}
+
 static void offer(struct solver *s)
 {
+    const struct gauge *gauge = &s->plan->gauge;
     double *previous = s->kept;
     solver_track_gradient(s);
+    if (s->proximal != NULL)
+        vector_add(s->y, 1, s->kept + s->size, s->size);
     vector_copy(s->pending, s->y, s->size);
     preconditioner_apply(s, s->pending);
     const double step = choose_step(s);
     for (size_t j = 0; j < s->size; j++) {
-        s->state[j] = s->x[j] - step * s->pending[j] + s->tuning.momentum * (s->x[j] - previous[j]);
+        s->state[j] = s->x[j] + s->tuning.momentum * (s->x[j] - previous[j]);
         previous[j] = s->x[j];
     }
-    if (s->plan->gauge.hessian == NULL) { /* that M says nothing of the way still to go */
-        vector_copy(s->pending, s->y, s->size);
-        gauge_newton_step(&s->plan->gauge, s->pending);
-    }
+    if (s->proximal == NULL)
+        vector_add(s->state, -step, s->pending, s->size);
+    else if (step > 0)
+        step_proximally(s, step);
+    if (gauge->hessian == NULL) /* that M knows only the stiffest direction */
+        vector_scale(s->pending, gauge->metric->most_curvature / gauge->metric->least_curvature,
+                     s->size);
 }
 
 static void begin(struct solver *s)
 {
     vector_copy(s->kept, s->x, s->size);
+    vector_zero(s->kept + s->size, s->size);
     preconditioner_begin(s);
     offer(s);
 }

@@ -16,7 +16,7 @@ void metric_fill_flat(const Dg__Metric *metric, double curvature, double *hessia
 }
 
 bool gauge_open(struct gauge *gauge, const struct basis *basis, const Dg__Metric *metric,
-                struct arena *arena)
+                bool penalised, struct arena *arena)
 {
     const size_t size = basis_dimension(basis);
     *gauge = (struct gauge){.basis = basis, .metric = metric, .size = size};
@@ -32,7 +32,8 @@ bool gauge_open(struct gauge *gauge, const struct basis *basis, const Dg__Metric
 
     double *hessian = ARENA_NEW(arena, double, size *size);
     symmetric_unpack(metric->hessian, hessian, size);
-    metric_fill_flat(metric, metric->most_curvature, hessian, size);
+    gauge->flat_curvature = metric->most_curvature * (penalised ? 1e-2 : 1);
+    metric_fill_flat(metric, gauge->flat_curvature, hessian, size);
     double *factor = arena_copy(arena, hessian, size * size, sizeof *factor);
     gauge->hessian = hessian;
     gauge->factor = factor;

@@ -11,6 +11,9 @@ struct gauge {
     const struct basis *basis;
     const Dg__Metric *metric;
     size_t size;
+    /* Given to flat directions. It is high so that they stay at 0, unless an l1 penalty or a bound
+     * has a reason to move along them. */
+    double flat_curvature;
     /* The metric's Hessian with its flat directions filled in, and its Cholesky factor. Both NULL
      * for wide data. */
     const double *hessian, *factor;
@@ -18,7 +21,7 @@ struct gauge {
 
 /* False if the metric is malformed. Borrows the basis and the metric. */
 bool gauge_open(struct gauge *gauge, const struct basis *basis, const Dg__Metric *metric,
-                struct arena *arena);
+                bool penalised, struct arena *arena);
 
 /* Gives a Hessian this curvature in the directions where it has none, so that it can be factored.
  */

@@ -102,7 +102,10 @@ static const char *open_model(struct plan *plan)
     if (!is_model(m->start, m->n_start, plan->size) ||
         !is_model(m->reference, m->n_reference, plan->size))
         return "the starting point or the reference";
-    if (!gauge_open(&plan->gauge, &plan->problem.basis, m->metric, &plan->arena))
+    if (!penalty_open(&plan->penalty, m->problem, &plan->problem.basis, &plan->arena))
+        return "the l1 penalty or the bounds";
+    if (!gauge_open(&plan->gauge, &plan->problem.basis, m->metric, plan->penalty.present,
+                    &plan->arena))
         return "the curvature";
     for (size_t i = 0; i < m->n_members; i++)
         plan->rows += m->members[i]->rows;
@@ -115,6 +118,7 @@ static bool suits_method(const struct plan *plan)
     const bool by_degree = plan->network.mixing == MIXING_DEGREE;
     return !(method->preconditioned && plan->message->file_units) &&
            (plan->message->lockstep || !method->needs_lockstep) &&
+           (method->preconditioned || !plan->penalty.present) &&
            (method->graph == METHOD_ANY_GRAPH || by_degree == (method->graph == METHOD_PUSH_SUM));
 }
 

@@ -7,6 +7,7 @@
 #include "objective/problem.h"
 #include "solver/gauge.h"
 #include "solver/method.h"
+#include "solver/penalty.h"
 
 enum {
     PLAN_FORMAT = 1,
@@ -27,6 +28,7 @@ struct plan {
     size_t size;   /* of a model */
     uint64_t rows; /* over all members */
     struct gauge gauge;
+    struct penalty penalty;
     struct arena arena;
 };
 

@@ -52,12 +52,21 @@ struct preconditioner *preconditioner_create(struct solver *s)
     return p;
 }
 
+static void share_with_proximal(struct solver *s)
+{
+    if (s->proximal == NULL)
+        return;
+    cholesky_expand(s->preconditioner->factor, s->proximal->matrix, s->size);
+    proximal_forget_factor(s->proximal);
+}
+
 void preconditioner_reset(struct solver *s)
 {
     if (is_wide(s))
         return;
     vector_copy(s->preconditioner->factor, s->plan->gauge.factor, s->size * s->size);
     vector_copy(draft_of(s), s->plan->message->metric->hessian, s->shape.matrix_length);
+    share_with_proximal(s);
 }
 
 void preconditioner_apply(const struct solver *s, double *v)
@@ -108,7 +117,7 @@ static bool factor_draft(struct solver *s, double multiple)
     const Dg__Metric *metric = s->plan->message->metric;
     double *matrix = s->preconditioner->spare;
     symmetric_unpack(draft_of(s), matrix, s->size);
-    metric_fill_flat(metric, metric->most_curvature, matrix, s->size);
+    metric_fill_flat(metric, s->plan->gauge.flat_curvature, matrix, s->size);
     vector_add(matrix, multiple, s->plan->gauge.hessian, s->size * s->size);
     return cholesky_factor(matrix, s->size);
 }
@@ -124,6 +133,7 @@ static void adopt_draft(struct solver *s)
     double *old = p->factor;
     p->factor = p->spare;
     p->spare = old;
+    share_with_proximal(s);
 }
 
 static void blend_own_into_draft(struct solver *s, double share)

@@ -47,6 +47,10 @@ struct solver *solver_create(const struct plan *plan, uint32_t self, const struc
     if (x != NULL)
         basis_model_from_file(&problem.basis, x, s->x);
     guard_create(&s->guard, s->size, &s->arena);
+    if (plan->penalty.present) {
+        s->proximal = proximal_create(&plan->penalty, plan->gauge.hessian != NULL, &s->arena);
+        s->proximal->diagonal = plan->message->metric->most_curvature;
+    }
     if (plan->method->preconditioned)
         s->preconditioner = preconditioner_create(s);
     return s;
@@ -97,7 +101,9 @@ static const double *in_standard_units(const struct solver *s, const double *v, 
 
 void solver_model_to_file(const struct solver *s, double *x)
 {
-    if (in_file_units(s, s->x, x) != x)
+    if (s->proximal != NULL) /* x is an average, but z has exact zeros */
+        penalty_model_to_file(&s->plan->penalty, s->proximal->z, x);
+    else if (in_file_units(s, s->x, x) != x)
         vector_copy(x, s->x, s->size);
 }
 
@@ -128,7 +134,8 @@ static void take_reading(struct solver *s)
         basis_gradient_to_file(&s->plan->problem.basis, s->y, s->scratch);
         y = s->scratch;
     }
-    s->reading.objective = s->value;
+    s->reading.objective = s->value + s->plan->problem.share * s->dataset->weight *
+                                          penalty_value(&s->plan->penalty, s->x);
     s->reading.gradient_norm = vector_norm(y, s->size);
     s->reading.disagreement = vector_norm(in_file_units(s, s->drift, s->scratch), s->size);
     if (plan->n_reference > 0)
@@ -183,9 +190,9 @@ static void offer_weights(struct solver *s)
         s->mass[shape_weight_index(&s->shape, slice)] = solver_weight(s, slice);
 }
 
-void solver_begin_epoch(struct solver *s, const struct network *network, uint32_t members,
-                        uint32_t shrinks)
+void solver_begin_epoch(struct solver *s, const struct solver_epoch *epoch)
 {
+    const uint32_t members = epoch->members, shrinks = epoch->shrinks;
     const bool cut = shrinks != s->shrinks;
     if (cut || s->alarm == SOLVER_UNSTABLE)
         go_back_to_start(s);
@@ -197,7 +204,8 @@ void solver_begin_epoch(struct solver *s, const struct network *network, uint32_
     s->alarm = SOLVER_FINE;
     s->round = 0;
     s->cut_off = false;
-    choose_tuning(s, network);
+    s->penalty_weight = s->plan->problem.share * epoch->weight / members;
+    choose_tuning(s, &epoch->network);
     guard_begin(&s->guard, s->x, s->tuning.gap, shrinks);
 
     vector_zero(s->net, s->shape.mass_length);

@@ -5,6 +5,7 @@
 
 #include "objective/objective.h"
 #include "solver/guard.h"
+#include "solver/proximal.h"
 #include "solver/shape.h"
 #include "solver/tuning.h"
 
@@ -35,7 +36,8 @@ struct solver {
     uint32_t shrinks;
     bool everyone; /* no member is absent */
     bool alone;
-    uint64_t round; /* of the exchange that has just ended, from 0 */
+    double penalty_weight; /* the mean of the members' f_i over their pooled objective */
+    uint64_t round;        /* of the exchange that has just ended, from 0 */
     bool second_exchange;
 
     double *x, *gradient, value;
@@ -55,6 +57,7 @@ struct solver {
     bool *holding;
 
     struct preconditioner *preconditioner;
+    struct proximal *proximal; /* NULL without an l1 penalty or bounds */
     struct guard guard;
     struct reading reading;
     enum solver_alarm alarm;
@@ -66,9 +69,14 @@ struct solver *solver_create(const struct plan *plan, uint32_t self, const struc
                              const double *x, struct error *error);
 void solver_free(struct solver *s);
 
+struct solver_epoch {
+    struct network network;
+    uint32_t members, shrinks;
+    double weight; /* of the members' rows */
+};
+
 /* Keeps x, unless the step has been cut, and starts the recursion afresh. */
-void solver_begin_epoch(struct solver *s, const struct network *network, uint32_t members,
-                        uint32_t shrinks);
+void solver_begin_epoch(struct solver *s, const struct solver_epoch *epoch);
 void solver_advance(struct solver *s, uint64_t round, bool second_exchange);
 
 /* Rough multiply-adds in the next of those two calls. */

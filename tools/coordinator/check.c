@@ -5,6 +5,7 @@
 #include "coordinator/ask.h"
 #include "coordinator/metric.h"
 #include "linalg/linalg.h"
+#include "solver/proximal.h"
 
 enum {
     MOST_PRODUCTS = 300
@@ -59,6 +60,25 @@ static bool members_metric(struct checker *c, Dg__Metric *metric)
            metric_set_hessian(metric, pooled.hessian, c->plan->size, &c->arena, c->error);
 }
 
+/* Spoils the Hessian. */
+static double newton_step_length(struct checker *c, double *hessian, double *gradient)
+{
+    const size_t size = c->plan->size;
+    if (!c->plan->penalty.present) {
+        if (!cholesky_factor(hessian, size))
+            return INFINITY;
+        cholesky_solve(hessian, gradient, size);
+        return relative(c, gradient);
+    }
+    struct proximal *proximal = proximal_create(&c->plan->penalty, true, &c->arena);
+    vector_copy(proximal->matrix, hessian, size * size);
+    vector_copy(proximal->z, c->model, size);
+    if (!proximal_solve(proximal, &(struct proximal_task){gradient, c->model, 1, 1, 100 + size}))
+        return INFINITY;
+    vector_add(proximal->z, -1, c->model, size);
+    return relative(c, proximal->z);
+}
+
 static bool estimate_by_hessian(struct checker *c, const struct pooled *pooled, double *estimate)
 {
     const size_t size = c->plan->size;
@@ -76,11 +96,7 @@ static bool estimate_by_hessian(struct checker *c, const struct pooled *pooled, 
     symmetric_unpack(triangle, hessian, size);
     /* So little curvature that any slope along a direction taken for flat fails the check. */
     metric_fill_flat(&metric, 1e-6 * metric.most_curvature, hessian, size);
-    *estimate = INFINITY;
-    if (cholesky_factor(hessian, size)) {
-        cholesky_solve(hessian, pooled->gradient, size);
-        *estimate = relative(c, pooled->gradient);
-    }
+    *estimate = newton_step_length(c, hessian, pooled->gradient);
     return true;
 }
 
@@ -106,10 +122,15 @@ static bool estimate_by_products(struct checker *c, double *rest, double *estima
     const Dg__Metric *metric = c->plan->message->metric;
     const double tolerance = c->plan->message->tolerance;
     const bool guessed = metric->least_curvature <= METRIC_WIDE_FLOOR * metric->most_curvature;
-    const double least = metric->least_curvature * (guessed ? 1e-2 : 1);
+    const double least = metric->least_curvature * (guessed ? 1e-3 : 1);
     double *step = ARENA_NEW(&c->arena, double, size),
            *product = ARENA_NEW(&c->arena, double, size);
     double *direction = arena_copy(&c->arena, rest, size, sizeof(double));
+    bool *stays = ARENA_NEW(&c->arena, bool, size); /* at a kink of the penalty */
+    for (size_t j = 0; j < size && c->plan->penalty.present; j++) {
+        const struct interval slopes = penalty_slopes(&c->plan->penalty, 1, j, c->model[j]);
+        stays[j] = slopes.low < slopes.high && rest[j] == 0;
+    }
     for (int k = 0;; k++) {
         const double solved = relative(c, step), square = vector_dot(rest, rest, size);
         *estimate = solved + relative(c, rest) / least;
@@ -117,6 +138,8 @@ static bool estimate_by_products(struct checker *c, double *rest, double *estima
             return true;
         if (!hessian_times(c, direction, product))
             return false;
+        for (size_t j = 0; j < size; j++)
+            product[j] = stays[j] ? 0 : product[j];
         const double length = square / vector_dot(direction, product, size);
         if (!(length > 0 && isfinite(length)))
             return true;
@@ -137,10 +160,12 @@ static bool run_check(struct checker *c, struct check *check)
     struct pooled pooled;
     if (!evaluate(c, &ask, &pooled, &c->arena))
         return false;
-    check->objective = pooled.value;
-    basis_gradient_to_file(&plan->problem.basis, pooled.gradient, c->scratch);
+    check->objective = pooled.value + penalty_value(&plan->penalty, c->model);
+    double *subgradient = arena_copy(&c->arena, pooled.gradient, plan->size, sizeof(double));
+    penalty_complete_gradient(&plan->penalty, c->model, subgradient);
+    basis_gradient_to_file(&plan->problem.basis, subgradient, c->scratch);
     check->gradient_norm = vector_norm(c->scratch, plan->size);
-    return wide ? estimate_by_products(c, pooled.gradient, &check->error_estimate)
+    return wide ? estimate_by_products(c, subgradient, &check->error_estimate)
                 : estimate_by_hessian(c, &pooled, &check->error_estimate);
 }
 
@@ -159,7 +184,7 @@ bool check_model(struct cluster *cluster, const struct plan *plan, const bool *m
     c.factor = 1 / (plan->problem.share * weight);
     c.model = ARENA_NEW(&c.arena, double, plan->size);
     c.scratch = ARENA_NEW(&c.arena, double, plan->size);
-    basis_model_from_file(&plan->problem.basis, x, c.model);
+    penalty_model_from_file(&plan->penalty, x, c.model);
     const bool ok = run_check(&c, check);
     arena_free(&c.arena);
     return ok;

@@ -3,6 +3,7 @@ tools_sources += files(
   'check.c',
   'collect.c',
   'launch.c',
+  'limits.c',
   'metric.c',
   'outcome.c',
   'planning.c',

@@ -6,7 +6,7 @@
 #include "plan.pb-c.h"
 
 /* For wide data, the least curvature that is assumed, as a share of the greatest. */
-#define METRIC_WIDE_FLOOR 1e-6
+#define METRIC_WIDE_FLOOR 1e-4
 
 /* Sets the Hessian (a packed triangle, borrowed), its flat directions and its range. */
 bool metric_set_hessian(Dg__Metric *metric, double *hessian, size_t size, struct arena *arena,

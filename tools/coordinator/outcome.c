@@ -76,7 +76,9 @@ static void average_models(const struct plan *plan, const struct outcome *outcom
                            Dg__Progress *const *progress, Dg__Result *result, struct arena *arena)
 {
     const Dg__Verdict *verdict = outcome->verdict;
-    double *mean = ARENA_NEW(arena, double, plan->size), count = 0;
+    double *mean = ARENA_NEW(arena, double, plan->size);
+    const double **models = ARENA_NEW(arena, const double *, plan->graph->nodes);
+    size_t count = 0;
     /* An agent that has restarted since the others settled has only its last checkpoint. */
     for (int any_epoch = verdict->ending != DG__ENDING__ENDING_SETTLED; any_epoch < 2 && count == 0;
          any_epoch++) {
@@ -85,11 +87,13 @@ static void average_models(const struct plan *plan, const struct outcome *outcom
             if (own == NULL || !outcome->members[i] || own->n_x != plan->size ||
                 (!any_epoch && own->epoch != verdict->epoch))
                 continue;
-            count++;
+            models[count++] = own->x;
             for (size_t j = 0; j < plan->size; j++)
-                mean[j] += (own->x[j] - mean[j]) / count;
+                mean[j] += (own->x[j] - mean[j]) / (double)count;
         }
     }
+    for (size_t k = 0; k < count; k++)
+        penalty_adopt_kinks(&plan->penalty, models[k], mean);
     result->x = mean;
     result->n_x = count > 0 && vector_is_finite(mean, plan->size) ? plan->size : 0;
 }

@@ -63,6 +63,11 @@ bool planning_check_step(const struct method *method, const struct run_options *
     if (method->preconditioned && options->step > 0)
         return error_input(error, "--step: auto chooses its own steps; leave it out, or name an "
                                   "--algorithm such as diging");
+    if (!method->preconditioned && (options->l1 > 0 || options->lower != NULL ||
+                                    options->upper != NULL || options->non_negative))
+        return error_input(error,
+                           "--algorithm %s is for smooth objectives; use auto with --l1 or bounds",
+                           method->name);
     if (options->own_steps.count > 0 && !method->own_steps)
         return error_input(error,
                            "--step: %s takes one step, written with a decimal point; aug-dgm takes "

@@ -15,6 +15,9 @@ struct numbers {
 struct run_options {
     const char *loss; /* NULL: by the target */
     double l2;        /* NaN: by the loss */
+    double l1;
+    const char *lower, *upper; /* bounds on the weights, as typed; NULL for none */
+    bool non_negative;
     double huber_delta;
     bool no_intercept;
     Dg__Selection selection; /* the launch sets its target_kind */

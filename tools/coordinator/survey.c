@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "coordinator/ask.h"
+#include "coordinator/limits.h"
 #include "coordinator/metric.h"
 #include "data/schema.h"
 #include "linalg/linalg.h"
@@ -71,7 +72,8 @@ static bool agree_on_schema(struct survey *s)
     problem->huber_delta = options->huber_delta;
     problem->intercept = !options->no_intercept;
     problem->share = 1;
-    return true;
+    problem->l1 = options->l1;
+    return limits_apply(options, problem, s->arena, s->error);
 }
 
 /* Chan's update, which keeps a constant column's variance exactly 0. */
@@ -172,7 +174,7 @@ static void warn_of_flat_directions(struct survey *s, size_t size)
         if (share > 1e-8 && count++ < NAMES_SHOWN)
             list = arena_printf(s->arena, "%s%s%s", list, count > 1 ? ", " : "", names[j]);
     }
-    if (count > 0)
+    if (count > 0 && s->plan->problem->l1 == 0)
         notes_add(s->warnings,
                   "constant or collinear columns (%s%s): many sets of weights give these same "
                   "predictions; add --l2 or use --exclude to make them unique",

@@ -17,6 +17,7 @@ tools_sources = files(
   'output/decimal.c',
   'output/draft.c',
   'output/files.c',
+  'output/inference.c',
   'output/json.c',
   'output/paper_residual.c',
   'output/progress.c',

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "coordinator/ask.h"
+#include "coordinator/inference.h"
 #include "coordinator/metric.h"
 #include "linalg/linalg.h"
 #include "solver/proximal.h"
@@ -20,6 +21,8 @@ struct checker {
     double factor; /* from the sum of the members' f_i to their pooled objective */
     double *model; /* in standard coordinates */
     double *scratch;
+    double weight;
+    uint64_t rows;
     struct arena arena;
     struct error *error;
 };
@@ -79,13 +82,18 @@ static double newton_step_length(struct checker *c, double *hessian, double *gra
     return relative(c, proximal->z);
 }
 
-static bool estimate_by_hessian(struct checker *c, const struct pooled *pooled, double *estimate)
+static bool estimate_by_hessian(struct checker *c, const struct pooled *pooled, struct check *check)
 {
     const size_t size = c->plan->size;
     const struct loss *loss = c->plan->problem.loss;
     Dg__Metric metric;
     if (!members_metric(c, &metric))
         return false;
+    if (inference_applies(c->plan)) {
+        const struct fitted fitted = {loss->quadratic ? metric.hessian : pooled->hessian, &metric,
+                                      pooled->value, c->weight, c->rows};
+        check->inference = inference_make(c->plan, &fitted, &c->arena);
+    }
     double *triangle = arena_copy(&c->arena, metric.hessian, metric.n_hessian, sizeof(double));
     if (!loss->quadratic) {
         /* A piecewise loss can be exactly flat around a solution that is not unique. */
@@ -96,7 +104,7 @@ static bool estimate_by_hessian(struct checker *c, const struct pooled *pooled, 
     symmetric_unpack(triangle, hessian, size);
     /* So little curvature that any slope along a direction taken for flat fails the check. */
     metric_fill_flat(&metric, 1e-6 * metric.most_curvature, hessian, size);
-    *estimate = newton_step_length(c, hessian, pooled->gradient);
+    check->error_estimate = newton_step_length(c, hessian, pooled->gradient);
     return true;
 }
 
@@ -166,26 +174,29 @@ static bool run_check(struct checker *c, struct check *check)
     basis_gradient_to_file(&plan->problem.basis, subgradient, c->scratch);
     check->gradient_norm = vector_norm(c->scratch, plan->size);
     return wide ? estimate_by_products(c, subgradient, &check->error_estimate)
-                : estimate_by_hessian(c, &pooled, &check->error_estimate);
+                : estimate_by_hessian(c, &pooled, check);
 }
 
 bool check_model(struct cluster *cluster, const struct plan *plan, const bool *members,
-                 const double *x, struct check *check, struct error *error)
+                 const double *x, struct check *check, struct arena *arena, struct error *error)
 {
     struct checker c = {
         .cluster = cluster, .plan = plan, .members = members, .everyone = true, .error = error};
     c.fingerprints = ARENA_NEW(&c.arena, uint64_t, cluster->count);
-    double weight = 0;
     for (uint32_t i = 0; i < cluster->count; i++) {
         c.fingerprints[i] = plan->message->members[i]->fingerprint;
         c.everyone &= members[i];
-        weight += members[i] ? plan->message->members[i]->weight : 0;
+        c.rows += members[i] ? plan->message->members[i]->rows : 0;
+        c.weight += members[i] ? plan->message->members[i]->weight : 0;
     }
-    c.factor = 1 / (plan->problem.share * weight);
+    c.factor = 1 / (plan->problem.share * c.weight);
     c.model = ARENA_NEW(&c.arena, double, plan->size);
     c.scratch = ARENA_NEW(&c.arena, double, plan->size);
     penalty_model_from_file(&plan->penalty, x, c.model);
+    check->inference = NULL;
     const bool ok = run_check(&c, check);
+    if (check->inference != NULL)
+        check->inference = arena_clone(arena, check->inference);
     arena_free(&c.arena);
     return ok;
 }

@@ -9,12 +9,13 @@
 /* Of the pooled objective over the rows of the agents that were asked. */
 struct check {
     double objective;
-    double gradient_norm;  /* in the file's units */
-    double error_estimate; /* the relative length of a Newton step; infinite if there is none */
+    double gradient_norm;     /* in the file's units */
+    double error_estimate;    /* the relative length of a Newton step; infinite if there is none */
+    Dg__Inference *inference; /* NULL where it does not apply */
 };
 
 /* `x` is in the file's units. Fails only if an agent does not answer. */
 bool check_model(struct cluster *cluster, const struct plan *plan, const bool *members,
-                 const double *x, struct check *check, struct error *error);
+                 const double *x, struct check *check, struct arena *arena, struct error *error);
 
 #endif

@@ -235,7 +235,7 @@ static enum next judge(struct collector *c)
     struct check check;
     const bool checked =
         all_answer && result->n_x > 0 && result->rows > 0 &&
-        check_model(c->cluster, c->plan, outcome.members, result->x, &check, c->error);
+        check_model(c->cluster, c->plan, outcome.members, result->x, &check, &c->pass, c->error);
     /* Another collector may have been in time to check it, or be the one that stopped it. */
     if (!(claims && checked) && adopt_stored_result(c, answering(c, outcome.members))) {
         store_result(c, answering(c, NULL));

@@ -2,6 +2,7 @@ tools_sources += files(
   'ask.c',
   'check.c',
   'collect.c',
+  'inference.c',
   'launch.c',
   'limits.c',
   'metric.c',

@@ -199,9 +199,10 @@ void outcome_judge(const struct plan *plan, const struct outcome *outcome,
         ending = DG__ENDING__ENDING_UNBOUNDED;
     switch (ending) {
     case DG__ENDING__ENDING_SETTLED:
-        if (result->error_estimate <= plan->message->tolerance)
+        if (check != NULL && check->error_estimate <= plan->message->tolerance) {
             set_solved(result, "converged", arena);
-        else if (result->rows == 0)
+            result->inference = check->inference;
+        } else if (result->rows == 0)
             set_status(result, "failed",
                        "the agents that remain have no rows; bring the others back and run again",
                        arena);

@@ -3,6 +3,7 @@
 
 #include "data/schema.h"
 #include "output/collected.h"
+#include "output/inference.h"
 #include "output/json.h"
 #include "output/paper_residual.h"
 
@@ -84,6 +85,9 @@ static void put_settings(json_t *object, const Dg__Plan *plan)
     put(object, "loss", output_text(plan->problem->loss));
     put(object, "huber_delta", output_number(plan->problem->huber_delta));
     put(object, "l2", output_number(plan->problem->l2));
+    put(object, "l1", output_number(plan->problem->l1));
+    put(object, "lower", model_json(plan->problem->lower, plan->problem->n_lower));
+    put(object, "upper", model_json(plan->problem->upper, plan->problem->n_upper));
     put(object, "algorithm", output_text(plan->algorithm));
     put(object, "step", output_number(plan->tuning != NULL ? plan->tuning->step : NAN));
     put(object, "tol", output_number(plan->tolerance));
@@ -137,6 +141,7 @@ json_t *collected_json(const struct collected *collected)
     put_settings(object, plan);
     put_network(object, plan);
     put_model(object, plan->problem, result);
+    uncertainties_put(object, plan->problem, result);
 
     json_t *agents = json_array(), *links = json_array();
     for (size_t i = 0; i < result->n_agents && i < plan->n_members; i++) {

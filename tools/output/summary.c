@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "data/schema.h"
 #include "output/collected.h"
+#include "output/inference.h"
 #include "output/terminal.h"
 
 enum {
@@ -39,10 +40,13 @@ void collected_print_plan(const Dg__Plan *plan, FILE *stream)
     for (size_t i = 0; i < plan->n_members; i++)
         rows += plan->members[i]->rows;
     const Dg__Problem *problem = plan->problem;
+    char l1[32] = "";
+    if (problem->l1 > 0)
+        snprintf(l1, sizeof l1, ", l1 %.6g", problem->l1);
     terminal_line(stream,
-                  "Run %s: %s loss, l2 %.6g, algorithm %s; %" PRIu64
+                  "Run %s: %s loss, l2 %.6g%s, algorithm %s; %" PRIu64
                   " row%s, %u feature%s, %zu agent%s",
-                  plan->run, problem->loss, problem->l2, plan->algorithm, rows, plural(rows),
+                  plan->run, problem->loss, problem->l2, l1, plan->algorithm, rows, plural(rows),
                   problem->schema->width, plural(problem->schema->width), plan->n_members,
                   plural(plan->n_members));
 }
@@ -54,8 +58,25 @@ static int compare_sizes(const void *left, const void *right, void *weights)
     return a != b ? (a < b) - (a > b) : (i > j) - (i < j);
 }
 
-static void print_weights(const Dg__Problem *problem, double *x, FILE *stream, struct arena *arena)
+static void add_weight(struct columns *table, const char *name, double weight,
+                       const struct uncertainty *uncertainty)
 {
+    struct arena *arena = table->cells.arena;
+    const char *cells[6] = {name, terminal_number(weight, WEIGHT_DIGITS, arena)};
+    if (uncertainty != NULL) {
+        cells[2] = terminal_number(uncertainty->standard_error, 4, arena);
+        cells[3] = terminal_number(uncertainty->low, 4, arena);
+        cells[4] = terminal_number(uncertainty->high, 4, arena);
+        cells[5] = terminal_number(uncertainty->p_value, 2, arena);
+    }
+    columns_add_row(table, cells);
+}
+
+static void print_weights(const Dg__Problem *problem, const Dg__Result *result, FILE *stream,
+                          struct arena *arena)
+{
+    double *x = result->x;
+    const struct uncertainty *errors = uncertainties_of(result, arena);
     const uint32_t width = problem->schema->width;
     const uint32_t shown = width <= MOST_WEIGHTS_IN_FULL ? width : LARGEST_WEIGHTS_SHOWN;
     uint32_t *order = ARENA_NEW(arena, uint32_t, width);
@@ -65,15 +86,13 @@ static void print_weights(const Dg__Problem *problem, double *x, FILE *stream, s
         qsort_r(order, width, sizeof *order, compare_sizes, x);
 
     char **names = schema_feature_names(problem->schema, arena);
-    struct columns table = {"lr", {.arena = arena}};
-    columns_add_row(&table, (const char *[]){"feature", "weight"});
+    struct columns table = {errors != NULL ? "lrrrrr" : "lr", {.arena = arena}};
+    columns_add_row(&table,
+                    (const char *[]){"feature", "weight", "std. error", "2.5%", "97.5%", "p"});
     for (uint32_t k = 0; k < shown; k++)
-        columns_add_row(
-            &table,
-            (const char *[]){names[order[k]], terminal_number(x[order[k]], WEIGHT_DIGITS, arena)});
+        add_weight(&table, names[order[k]], x[order[k]], errors != NULL ? &errors[order[k]] : NULL);
     if (problem->intercept)
-        columns_add_row(&table, (const char *[]){"(intercept)",
-                                                 terminal_number(x[width], WEIGHT_DIGITS, arena)});
+        add_weight(&table, "(intercept)", x[width], errors != NULL ? &errors[width] : NULL);
     fputc('\n', stream);
     columns_print(&table, stream);
     if (shown < width)
@@ -102,7 +121,7 @@ void collected_print_result(const struct collected *collected, FILE *stream)
         const int code = collected_exit_code(result->status);
         if (code != 0 && result->n_missing == 0)
             fputs("These weights are where the run ended; they are not the solution.\n", stream);
-        print_weights(problem, result->x, stream, &arena);
+        print_weights(problem, result, stream, &arena);
     }
     arena_free(&arena);
 }

@@ -1,4 +1,6 @@
 /* The models: runs with the same features share a table. */
+#include <math.h>
+
 #include "report/sections.h"
 #include "report/weights.h"
 
@@ -15,7 +17,14 @@ static struct weights_column column_of(const struct page *page, const struct rep
     for (size_t j = 0; j < count; j++)
         values[j] = json_number_value(json_array_get(weights, j));
     values[count] = field_number(run->result, "intercept");
-    return (struct weights_column){.label = page->count > 1 ? page_run_label(page, run) : "Weight",
+    const json_t *listed = json_object_get(run->result, "standard_errors");
+    double *errors = json_is_array(listed) ? ARENA_NEW(page->arena, double, count + 1) : NULL;
+    for (size_t j = 0; errors != NULL && j <= count; j++)
+        errors[j] = json_is_number(json_array_get(listed, j))
+                        ? json_number_value(json_array_get(listed, j))
+                        : NAN;
+    return (struct weights_column){.errors = errors,
+                                   .label = page->count > 1 ? page_run_label(page, run) : "Weight",
                                    .values = values};
 }
 

@@ -20,7 +20,8 @@ bool profile_is_sound(const Dg__Profile *profile)
                  profile->n_header <= TABLE_MAX_COLUMNS && profile->kept <= profile->rows &&
                  profile->n_features < profile->n_header && profile->rows <= TABLE_MAX_LINES &&
                  profile->last_index <= TABLE_MAX_INDEX &&
-                 column_is_sound(profile->target, profile);
+                 column_is_sound(profile->target, profile) &&
+                 (profile->weights == NULL || column_is_sound(profile->weights, profile));
     for (size_t j = 0; sound && j < profile->n_features; j++)
         sound = column_is_sound(profile->features[j], profile);
     for (size_t k = 0; sound && k < profile->n_sums; k++)
@@ -238,11 +239,31 @@ static bool match_columns(struct agreement *a, char **items)
     return true;
 }
 
+static bool agree_weights(struct agreement *a)
+{
+    if (*a->selection->weights == '\0')
+        return true;
+    for (const struct member *member = a->members; member < a->members + a->count; member++) {
+        const Dg__ColumnProfile *own = member->profile->weights;
+        if (own == NULL)
+            return error_failed(a->error, "%s: does not know row weights; upgrade its digingd",
+                                member->name);
+        if (member == a->members) {
+            a->schema->weights = MESSAGE(a->arena, column);
+            a->schema->weights->name = arena_string(a->arena, name_at(a, member, own));
+            a->schema->weights->position = own->position;
+        }
+        if (label_compare(a->schema->weights->name, name_at(a, member, own)) != 0)
+            return refuse_lack(a, member, a->schema->weights->name, a->members);
+    }
+    return true;
+}
+
 static bool agree_columns(struct agreement *a)
 {
     const size_t count = a->members[0].profile->n_features;
     char **names = ARENA_NEW(&a->scratch, char *, count);
-    if (!check_excluded(a) || !match_columns(a, names) || !agree_target(a))
+    if (!check_excluded(a) || !agree_weights(a) || !match_columns(a, names) || !agree_target(a))
         return false;
     a->schema->n_features = count;
     a->schema->features = ARENA_NEW(a->arena, Dg__Column *, count);
@@ -259,6 +280,9 @@ static bool agree_columns(struct agreement *a)
 
 static bool check_size(struct agreement *a)
 {
+    if (a->kept == 0 && a->schema->weights != NULL)
+        return error_input(a->error, "every row has a weight of 0 or a missing value; check "
+                                     "--weights, or use --missing mean");
     if (a->kept == 0)
         return error_input(a->error, "every row has a missing value; use --missing mean, or leave "
                                      "out the emptiest columns with --exclude");

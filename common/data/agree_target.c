@@ -1,4 +1,6 @@
-/* Decides whether the target is a number or two classes, and which class is positive. */
+/* Decides whether the target is a number or classes, and how the classes are coded. */
+#include <stdlib.h>
+
 #include "base/text.h"
 #include "data/agreement.h"
 
@@ -56,19 +58,50 @@ static bool use_given_positives(struct agreement *a, const struct pool *pool)
                        schema->target->name, describe_labels(a, pool));
 }
 
+static int compare_numeric_labels(const void *a, const void *b)
+{
+    double left = 0, right = 0;
+    text_to_double(*(char *const *)a, &left);
+    text_to_double(*(char *const *)b, &right);
+    return (left > right) - (left < right);
+}
+
+static bool refuse_one_class(struct agreement *a, const struct pool *pool)
+{
+    return error_input(a->error,
+                       "the target '%s' has only the class '%s' over all the sites; add rows "
+                       "of the other class, or choose another --target",
+                       a->schema->target->name, describe_labels(a, pool));
+}
+
+static bool use_every_label(struct agreement *a, const struct pool *pool)
+{
+    Dg__Column *target = a->schema->target;
+    if (pool->many || pool->count > SCHEMA_MAX_CLASSES)
+        return error_input(a->error,
+                           "the target '%s' is over the limit of %d classes; merge some, or fit it "
+                           "as a number with another --loss",
+                           target->name, SCHEMA_MAX_CLASSES);
+    if (pool->count < 2)
+        return refuse_one_class(a, pool);
+    if (!target->text)
+        qsort(pool->values, pool->count, sizeof *pool->values, compare_numeric_labels);
+    target->levels = pool->values;
+    target->n_levels = pool->count;
+    return true;
+}
+
 static bool use_greater_label(struct agreement *a, const struct pool *pool)
 {
     Dg__Column *target = a->schema->target;
     if (pool->many || pool->count > 2)
-        return error_input(a->error,
-                           "the target '%s' is not two classes: it has %s; name the positive "
-                           "labels with --positive, or choose another --target",
-                           target->name, describe_labels(a, pool));
+        return error_input(
+            a->error,
+            "the target '%s' is not two classes: it has %s; use --loss softmax, name the positive "
+            "labels with --positive, or choose another --target",
+            target->name, describe_labels(a, pool));
     if (pool->count < 2)
-        return error_input(a->error,
-                           "the target '%s' has only the class '%s' over all the sites; add rows "
-                           "of the other class, or choose another --target",
-                           target->name, describe_labels(a, pool));
+        return refuse_one_class(a, pool);
     char **labels = pool->values;
     double first = 0, second = 0;
     if (target->text ? label_compare(labels[0], labels[1]) > 0
@@ -103,13 +136,15 @@ bool agree_target(struct agreement *a)
     a->schema->target_kind = kind;
     if (a->kept == 0)
         return true; /* the features' turn: they can name the cause */
+    if (kind == DG__TARGET_KIND__TARGET_CLASSES)
+        return use_every_label(a, &pool);
     if (kind == DG__TARGET_KIND__TARGET_BINARY)
         return *a->selection->positive != '\0' ? use_given_positives(a, &pool)
                                                : use_greater_label(a, &pool);
     if (target->text)
         return error_input(a->error,
                            "the target '%s' holds text, but this loss fits a number; use --loss "
-                           "logistic, or choose another --target",
+                           "logistic or softmax, or choose another --target",
                            target->name);
     if (!pool.many && pool.count > 2 && pool.count <= 4)
         notes_add(a->warnings,

@@ -63,17 +63,46 @@ static void apply_exclude(struct chooser *c, const char *text)
     }
 }
 
+static bool find_one(struct chooser *c, const char *option, const char *text, struct range *range)
+{
+    struct cell_text item;
+    cell_text_read(&item, &(struct field){.text = span_of(text)});
+    return (item.size > 0 && names_resolve(&c->sheet->names, item.bytes, range) &&
+            range->end - range->first == 1) ||
+           refuse_unknown(c, option, item.bytes);
+}
+
+static bool choose_weights(struct chooser *c, const char *text)
+{
+    if (*text == '\0')
+        return true;
+    if (c->sheet->libsvm)
+        return error_input(c->error,
+                           "%s: LIBSVM data has no column of row weights; drop --weights, or give "
+                           "the data as a table",
+                           c->sheet->name);
+    struct range range = {0};
+    if (!find_one(c, "--weights", text, &range))
+        return false;
+    c->profile->weights = take(c, range.first);
+    return true;
+}
+
+static bool check_not_weights(struct chooser *c, const char *role, struct range range)
+{
+    const Dg__ColumnProfile *weights = c->profile->weights;
+    return weights == NULL || range.first != weights->position || range.end != range.first + 1 ||
+           error_input(c->error, "%s: '%s' is in both --weights and %s; choose one", c->sheet->name,
+                       c->sheet->names.items[range.first], role);
+}
+
 static bool choose_target(struct chooser *c, const char *text)
 {
     const struct names *names = &c->sheet->names;
     struct range range = {names->count - 1, names->count};
-    if (*text != '\0') {
-        struct cell_text item;
-        cell_text_read(&item, &(struct field){.text = span_of(text)});
-        if (item.size == 0 || !names_resolve(names, item.bytes, &range) ||
-            range.end - range.first != 1)
-            return refuse_unknown(c, "--target", item.bytes);
-    }
+    if (*text != '\0' &&
+        !(find_one(c, "--target", text, &range) && check_not_weights(c, "--target", range)))
+        return false;
     if (c->taken[range.first] && *text == '\0') /* the last column that is not excluded */
         while (range.first > 0 && c->taken[range.first])
             range.first--;
@@ -101,6 +130,8 @@ static bool choose_listed(struct chooser *c, const char *text)
         struct range range;
         if (!names_resolve(&c->sheet->names, list.items[i], &range))
             return refuse_unknown(c, "--features", list.items[i]);
+        if (!check_not_weights(c, "--features", range))
+            return false;
         if (range.first == c->profile->target->position && range.end == range.first + 1)
             return error_input(c->error,
                                "%s: '%s' is the target, and is in --features; take it out, or "
@@ -151,7 +182,7 @@ bool choose_columns(const struct table *table, const Dg__Selection *selection, D
     profile->features = ARENA_NEW(notes->arena, Dg__ColumnProfile *, c.sheet->names.count);
     if (!c.sheet->libsvm)
         apply_exclude(&c, selection->exclude);
-    bool ok = choose_target(&c, selection->target);
+    bool ok = choose_weights(&c, selection->weights) && choose_target(&c, selection->target);
     if (ok && !c.sheet->libsvm)
         ok =
             *selection->features != '\0' ? choose_listed(&c, selection->features) : choose_rest(&c);

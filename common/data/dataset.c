@@ -66,6 +66,15 @@ const struct dataset *draft_finish(struct draft *draft)
     uint64_t hash = hash_add(dataset->width, dataset->rows);
     for (size_t i = 0; i < dataset->rows; i++)
         hash = hash_add(hash_add(hash, row_hash(dataset, i)), cell_bits(dataset->targets[i]));
+    if (draft->weights != NULL) {
+        long double total = 0;
+        for (size_t i = 0; i < dataset->rows; i++) {
+            total += draft->weights[i];
+            hash = hash_add(hash, cell_bits(draft->weights[i]));
+        }
+        dataset->weights = draft->weights;
+        dataset->weight = (double)total;
+    }
     dataset->fingerprint = MAX(hash, 1);
     return dataset;
 }
@@ -85,6 +94,7 @@ void dataset_release(const struct dataset *dataset)
     table_release(draft->shared);
     free(draft->values);
     free(draft->targets);
+    free(draft->weights);
     free(draft->row_start);
     free(draft->indices);
     free(draft);

@@ -12,6 +12,7 @@ struct draft {
     atomic_size_t references;
     struct table *shared; /* whose values the dataset points into, if any */
     double *values, *targets;
+    double *weights; /* NULL unless the rows have them */
     size_t *row_start;
     uint32_t *indices;
     size_t entries;

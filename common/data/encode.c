@@ -19,7 +19,7 @@ struct encoder {
     const struct sheet *sheet;
     const Dg__Schema *schema;
     struct draft *draft;
-    struct binding target, *features;
+    struct binding target, weights, *features;
     double *positives, *classes; /* of a numeric target */
     struct arena scratch;
     struct error *error;
@@ -69,6 +69,8 @@ static bool bind_all(struct encoder *e)
     for (size_t j = 0; j < schema->n_features; j++)
         if (!bind_column(e, schema->features[j], &e->features[j]))
             return false;
+    if (schema->weights != NULL && !bind_column(e, schema->weights, &e->weights))
+        return false;
     e->positives = read_labels(e, schema->positive, schema->n_positive);
     e->classes = read_labels(e, schema->target->levels, schema->target->n_levels);
     return bind_column(e, schema->target, &e->target);
@@ -93,6 +95,36 @@ static bool has_number(const double *labels, size_t count, double value)
     return false;
 }
 
+static bool encode_class(const struct encoder *e, size_t row, double cell, double *target)
+{
+    const Dg__Column *column = e->schema->target;
+    size_t found = 0;
+    if (column->text) {
+        uint16_t *code = &e->target.codes[cell_level(cell)];
+        if (*code == 0)
+            *code =
+                (uint16_t)(1 + find_text(e, &e->target, cell, column->levels, column->n_levels));
+        found = *code - 1U;
+    }
+    while (!column->text && found < column->n_levels && e->classes[found] != cell)
+        found++;
+    *target = (double)found;
+    return found < column->n_levels || refuse_cell(e, row, &e->target);
+}
+
+static double weight_cell(const struct encoder *e, size_t row)
+{
+    return e->schema->weights != NULL ? table_cell(e->table, row, e->weights.position) : 1;
+}
+
+static bool encode_weight(const struct encoder *e, size_t row)
+{
+    const double cell = weight_cell(e, row);
+    if (e->draft->weights != NULL)
+        e->draft->weights[e->draft->dataset.rows] = cell;
+    return cell > 0 || refuse_cell(e, row, &e->weights);
+}
+
 static bool encode_target(const struct encoder *e, size_t row, double *target)
 {
     const Dg__Schema *schema = e->schema;
@@ -104,6 +136,8 @@ static bool encode_target(const struct encoder *e, size_t row, double *target)
         *target = cell;
         return true;
     }
+    if (schema->target_kind == DG__TARGET_KIND__TARGET_CLASSES)
+        return encode_class(e, row, cell, target);
     const size_t classes = column->n_levels;
     if (!column->text) {
         *target = has_number(e->positives, schema->n_positive, cell);
@@ -189,6 +223,8 @@ static bool is_dropped(const struct encoder *e, size_t row)
 {
     if (cell_kind(table_cell(e->table, row, e->target.position)) == CELL_MISSING)
         return true;
+    if (cell_kind(weight_cell(e, row)) == CELL_MISSING)
+        return true;
     if (e->schema->impute)
         return false;
     for (size_t j = 0; j < e->schema->n_features; j++)
@@ -212,6 +248,9 @@ static bool share(struct encoder *e)
     struct dataset *dataset = &e->draft->dataset;
     for (size_t i = 0; i < e->table->rows && sheet->columns[e->target.position].irregular; i++)
         if (cell_kind(table_cell(e->table, i, e->target.position)) == CELL_MISSING)
+            return false;
+    for (size_t i = 0; i < e->table->rows && schema->weights != NULL; i++)
+        if (!(weight_cell(e, i) > 0))
             return false;
     for (size_t j = 0; j < schema->n_features; j++)
         if (e->features[j].position != e->features[0].position + j || e->features[j].column->text ||
@@ -265,6 +304,11 @@ static bool encode_rows(struct encoder *e)
 {
     struct draft *draft = e->draft;
     draft->targets = sheet_allocate(e->table->rows, sizeof *draft->targets);
+    if (e->schema->weights != NULL) {
+        draft->weights = sheet_allocate(e->table->rows, sizeof *draft->weights);
+        if (draft->weights == NULL)
+            return error_too_large(e->error, e->sheet->name);
+    }
     if (e->table->rows > 0 && (!bind_all(e) || !check_indices(e)))
         return false;
     const bool shared = e->table->rows > 0 && share(e);
@@ -272,12 +316,14 @@ static bool encode_rows(struct encoder *e)
         !(shared || (e->table->rows > 0 ? make_room(e) : draft_make_dense(draft, 0))))
         return error_too_large(e->error, e->sheet->name);
     for (size_t i = 0; i < e->table->rows; i++) {
+        if (weight_cell(e, i) == 0)
+            continue;
         if (!shared && is_dropped(e, i)) {
             draft->dataset.dropped++;
             continue;
         }
         double target = 0;
-        if (!encode_target(e, i, &target) ||
+        if (!encode_target(e, i, &target) || !encode_weight(e, i) ||
             !(shared || (e->sheet->libsvm ? encode_entries(e, i) : encode_cells(e, i))))
             return false;
         draft_end_row(draft, target);

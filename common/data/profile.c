@@ -88,6 +88,37 @@ static bool count_cells(struct profiler *p, Dg__ColumnProfile *column, bool drop
            refuse_mixture(p, text_row, number_row, column);
 }
 
+/* A row with no weight, or a weight of 0, takes no part in the run. */
+static bool check_weights(struct profiler *p)
+{
+    const Dg__ColumnProfile *column = p->profile->weights;
+    for (size_t i = 0; column != NULL && i < p->table->rows; i++) {
+        const double cell = table_cell(p->table, i, column->position);
+        if (cell_kind(cell) != CELL_MISSING && !(cell_kind(cell) == CELL_NUMBER && cell >= 0)) {
+            error_set(p->error, ERROR_INPUT,
+                      "a row's weight must be a finite number of 0 or more; correct it, or leave "
+                      "the cell empty to drop the row");
+            return table_blame(p->table, i, column->position, p->error);
+        }
+        p->dropped[i] |= !(cell > 0);
+    }
+    return true;
+}
+
+static bool check_counts(const struct profiler *p)
+{
+    const size_t position = p->profile->target->position;
+    for (size_t i = 0; p->selection->counts && i < p->table->rows; i++) {
+        if (table_cell(p->table, i, position) < 0) {
+            error_set(p->error, ERROR_INPUT,
+                      "the target is negative, but the poisson loss fits counts; correct it, or "
+                      "choose another --loss");
+            return table_blame(p->table, i, position, p->error);
+        }
+    }
+    return true;
+}
+
 static void add_level(struct profiler *p, Dg__ColumnProfile *column, const char *value, size_t rows)
 {
     Dg__Level *level = MESSAGE(p->arena, level);
@@ -137,10 +168,12 @@ static void summarise_classes(struct profiler *p, Dg__ColumnProfile *target)
     const bool wanted = p->selection->target_kind == DG__TARGET_KIND__TARGET_BINARY ||
                         *p->selection->positive != '\0';
     const size_t limit = p->selection->target_kind == DG__TARGET_KIND__TARGET_NUMBER ? 0
+                         : p->selection->target_kind == DG__TARGET_KIND__TARGET_CLASSES
+                             ? SCHEMA_MAX_CLASSES
                          : wanted ? MAX_NUMERIC_CLASSES
                                   : 2;
-    double values[MAX_NUMERIC_CLASSES];
-    size_t rows[MAX_NUMERIC_CLASSES] = {0}, count = 0;
+    double values[SCHEMA_MAX_CLASSES];
+    size_t rows[SCHEMA_MAX_CLASSES] = {0}, count = 0;
     target->present = p->profile->kept;
     for (size_t i = 0; i < p->table->rows; i++) {
         if (p->dropped[i])
@@ -231,7 +264,8 @@ static bool profile_indices(struct profiler *p)
 static bool profile_rows(struct profiler *p)
 {
     Dg__Profile *profile = p->profile;
-    if (!count_cells(p, profile->target, true) || (p->sheet->libsvm && !profile_indices(p)))
+    if (!count_cells(p, profile->target, true) || !check_counts(p) || !check_weights(p) ||
+        (p->sheet->libsvm && !profile_indices(p)))
         return false;
     for (size_t j = 0; j < profile->n_features; j++)
         if (!count_cells(p, profile->features[j], !p->impute))

@@ -31,6 +31,8 @@ static bool target_is_sound(const Dg__Schema *schema)
         return false;
     if (schema->target_kind == DG__TARGET_KIND__TARGET_NUMBER)
         return !target->text;
+    if (schema->target_kind == DG__TARGET_KIND__TARGET_CLASSES)
+        return target->n_levels >= 2;
     return schema->target_kind == DG__TARGET_KIND__TARGET_BINARY && schema->n_positive > 0;
 }
 
@@ -39,7 +41,7 @@ static bool indices_are_sound(const Dg__Schema *schema)
     for (size_t j = 1; j < schema->n_indices; j++)
         if (schema->indices[j] <= schema->indices[j - 1])
             return false;
-    return schema->index_base <= 1 && schema->n_features == 0 &&
+    return schema->index_base <= 1 && schema->n_features == 0 && schema->weights == NULL &&
            (schema->n_indices == 0 || schema->n_indices == schema->width) &&
            (schema->n_fill == 0 || schema->n_fill == schema->width) &&
            all_finite(schema->fill, schema->n_fill);
@@ -119,9 +121,10 @@ bool schema_review_losses(const Dg__Selection *selection, const char *const *sit
         if (dropped[i] > 0)
             parts[losing++] = arena_printf(&scratch, "%" PRIu64 " of %" PRIu64 " at %s", dropped[i],
                                            kept[i] + dropped[i], sites[i]);
+    const char *essentials = *selection->weights != '\0' ? "target or weight" : "target";
     if (losing > 0)
         notes_add(warnings, "dropped rows with a missing %s: %s",
-                  selection->missing == DG__MISSING_RULE__MISSING_MEAN ? "target" : "value",
+                  selection->missing == DG__MISSING_RULE__MISSING_MEAN ? essentials : "value",
                   names_join(parts, losing, &scratch));
     arena_free(&scratch);
     return true;

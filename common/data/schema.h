@@ -10,7 +10,8 @@
 #include "data/table.h"
 
 enum {
-    SCHEMA_MAX_WIDTH = 1 << 21
+    SCHEMA_MAX_WIDTH = 1 << 21,
+    SCHEMA_MAX_CLASSES = TABLE_MAX_LEVELS,
 };
 
 /* Results live in `arena`. NULL comes with an error; the site's name is the caller's to add. */
@@ -38,6 +39,13 @@ const struct dataset *dataset_encode(struct table *table, const Dg__Schema *sche
 bool schema_review_losses(const Dg__Selection *selection, const char *const *sites,
                           const uint64_t *kept, const uint64_t *dropped, size_t count,
                           struct notes *warnings, struct error *error);
+
+/* The predictions that a model makes for one row: one a class for TARGET_CLASSES, else 1. */
+static inline size_t schema_outputs(const Dg__Schema *schema)
+{
+    const bool classes = schema->target_kind == DG__TARGET_KIND__TARGET_CLASSES;
+    return classes && schema->target != NULL ? schema->target->n_levels : 1;
+}
 
 /* The name of each encoded feature. An invalid schema gives positions. */
 char **schema_feature_names(const Dg__Schema *schema, struct arena *arena);

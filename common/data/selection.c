@@ -97,11 +97,11 @@ bool names_resolve(const struct names *names, const char *item, struct range *ra
 bool selection_validate(const Dg__Selection *selection, struct error *error)
 {
     if (selection == NULL || (unsigned)selection->missing > DG__MISSING_RULE__MISSING_MEAN ||
-        (unsigned)selection->target_kind > DG__TARGET_KIND__TARGET_BINARY)
+        (unsigned)selection->target_kind > DG__TARGET_KIND__TARGET_CLASSES)
         return error_input(error, "the choice of columns is not understood; run the same version "
                                   "on every host");
     const char *const lists[] = {selection->target, selection->features, selection->exclude,
-                                 selection->positive};
+                                 selection->positive, selection->weights};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         if (strlen(lists[i]) > SELECTION_MAX_BYTES)
             return error_input(error, "a list of columns is over the limit of %d bytes; use ranges",
@@ -115,6 +115,9 @@ bool selection_validate(const Dg__Selection *selection, struct error *error)
     if (*selection->positive != '\0' && selection->target_kind == DG__TARGET_KIND__TARGET_NUMBER)
         return error_input(error, "--positive names a class, but this loss fits a number; drop "
                                   "--positive, or use --loss logistic");
+    if (*selection->positive != '\0' && selection->target_kind == DG__TARGET_KIND__TARGET_CLASSES)
+        return error_input(error, "--positive makes two classes, but softmax fits every label; "
+                                  "drop --positive, or use --loss logistic");
     return true;
 }
 

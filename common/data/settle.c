@@ -50,6 +50,8 @@ Dg__Selection *schema_settle_selection(const Dg__Selection *selection, Dg__Profi
     const struct names names = names_index(first->header, first->n_header, arena);
     Dg__Selection *settled = arena_clone(arena, selection);
     settled->target = arena_string(arena, first->header[first->target->position]);
+    if (first->weights != NULL)
+        settled->weights = arena_string(arena, first->header[first->weights->position]);
     settled->features = spell_out(selection->features, &names, arena);
     settled->exclude = spell_out(selection->exclude, &names, arena);
     return settled;

@@ -36,6 +36,8 @@ const struct option_entry option_table[] = {
      "Columns to leave out", NO_RANGE},
     {"positive", "V,W,...", OPTIONS_RUN, OPTION_TEXT, AT(run.selection.positive),
      "The labels of the positive class (default: the greater of two)", NO_RANGE},
+    {"weights", "COLUMN", OPTIONS_RUN, OPTION_TEXT, AT(run.selection.weights),
+     "A column of row weights; the objective is then the weighted mean loss", NO_RANGE},
     {"missing", "drop|mean", OPTIONS_RUN, OPTION_CHOICE, AT(run.selection.missing),
      "What to do about missing values (default: drop those rows with a warning, unless an agent "
      "would lose over half of its own)", NO_RANGE},

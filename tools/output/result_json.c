@@ -108,19 +108,40 @@ static void put_network(json_t *object, const Dg__Plan *plan)
     put(object, "drop", output_number(plan->drop));
 }
 
+static void put_labels(json_t *object, const Dg__Schema *schema)
+{
+    const Dg__Column *target = schema->target;
+    put(object, "classes",
+        target != NULL && target->n_levels > 0 ? output_texts(target->levels, target->n_levels)
+                                               : json_null());
+    put(object, "positive",
+        schema->n_positive > 0 ? output_texts(schema->positive, schema->n_positive) : json_null());
+    put(object, "row_weights", output_text(schema->weights != NULL ? schema->weights->name : NULL));
+}
+
 static void put_model(json_t *object, const Dg__Problem *problem, const Dg__Result *result)
 {
     const size_t width = problem->schema->width;
     struct arena arena = {0};
     put(object, "features", output_texts(schema_feature_names(problem->schema, &arena), width));
     arena_free(&arena);
-    if (result->n_x == width + (problem->intercept != 0)) {
-        put(object, "weights", output_numbers(result->x, width));
-        put(object, "intercept", output_number(problem->intercept ? result->x[width] : 0));
-    } else {
+    put_labels(object, problem->schema);
+    const size_t outputs = schema_outputs(problem->schema);
+    if (result->n_x != outputs * (width + (problem->intercept != 0))) {
         put(object, "weights", json_null());
         put(object, "intercept", json_null());
+        return;
     }
+    json_t *weights = json_array(), *intercepts = json_array();
+    for (size_t k = 0; k < outputs; k++) {
+        json_array_append_new(weights, output_numbers(result->x + k * width, width));
+        json_array_append_new(
+            intercepts, output_number(problem->intercept ? result->x[outputs * width + k] : 0));
+    }
+    json_object_set(object, "weights", outputs > 1 ? weights : json_array_get(weights, 0));
+    json_object_set(object, "intercept", outputs > 1 ? intercepts : json_array_get(intercepts, 0));
+    json_decref(weights);
+    json_decref(intercepts);
 }
 
 json_t *collected_json(const struct collected *collected)

@@ -84,7 +84,7 @@ static bool copy_text(char *to, size_t capacity, const char *value)
 static bool set_encoding(struct read_options *options, const char *value)
 {
     /* iconv's "//IGNORE" would lose characters in silence. */
-    return strchr(value, '/') == NULL &&
+    return strpbrk(value, "/\r\n") == NULL &&
            copy_text(options->encoding, sizeof options->encoding, value);
 }
 
@@ -143,7 +143,10 @@ bool read_options_set(struct read_options *options, const char *key, const char 
 {
     const struct setting *setting = find_setting(key);
     if (setting == NULL)
-        return error_input(error, "'%s' is not a setting of the readers; see docs/data.md", key);
+        return error_input(error,
+                           "'%.100s' is not a setting of the readers; use format, delimiter, "
+                           "decimal, header, skip_lines, encoding, text_columns or match_case",
+                           key);
     struct read_options changed = *options;
     if (!setting->set(&changed, value))
         return error_input(error, "%s cannot be '%s'; use %s", key, value, setting->allowed);
@@ -170,7 +173,9 @@ bool read_options_parse_line(struct read_options *options, struct span line, str
     return true;
 }
 
-char *read_options_format_line(const struct read_options *options)
+/* The settings whose values are words. */
+static void format_words(const struct read_options *options, const char *before, const char *after,
+                         struct notes *pieces)
 {
     const char *const pairs[][2] = {
         {"format", word_text(formats, (int)options->format)},
@@ -178,13 +183,35 @@ char *read_options_format_line(const struct read_options *options)
         {"decimal", word_text(decimals, options->decimal)},
         {"header", word_text(choices, (int)options->header)},
         {"match_case", word_text(choices, (int)options->match_case)},
-        {"text_columns", *options->text_columns != '\0' ? options->text_columns : NULL},
     };
-    struct arena arena = {0};
-    const char *line = SETTINGS_LINE;
     for (size_t i = 0; i < COUNT_OF(pairs); i++)
         if (pairs[i][1] != NULL)
-            line = arena_printf(&arena, "%s %s = %s;", line, pairs[i][0], pairs[i][1]);
+            notes_add(pieces, "%s%s = %s%s", before, pairs[i][0], pairs[i][1], after);
+}
+
+void read_options_format_config(const struct read_options *options, struct notes *lines)
+{
+    format_words(options, "", "\n", lines);
+    if (options->skip_lines > 0)
+        notes_add(lines, "skip_lines = %u\n", options->skip_lines);
+    if (*options->encoding != '\0')
+        notes_add(lines, "encoding = %s\n", options->encoding);
+    /* The comma keeps the quotes of a lone name from being taken as the value's. */
+    if (*options->text_columns != '\0')
+        notes_add(lines, "text_columns = %s%s\n", options->text_columns,
+                  strchr("\"'", *options->text_columns) != NULL ? "," : "");
+}
+
+char *read_options_format_line(const struct read_options *options)
+{
+    struct arena arena = {0};
+    struct notes pieces = {.arena = &arena};
+    format_words(options, " ", ";", &pieces);
+    if (*options->text_columns != '\0')
+        notes_add(&pieces, " text_columns = %s;", options->text_columns);
+    const char *line = SETTINGS_LINE;
+    for (size_t i = 0; i < pieces.count; i++)
+        line = arena_printf(&arena, "%s%s", line, pieces.lines[i]);
     char *copy = memory_string(line);
     arena_free(&arena);
     return copy;

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "base/error.h"
+#include "base/arena.h"
 
 enum {
     TABLE_MAX_LINES = 100000000,
@@ -47,6 +47,9 @@ struct read_options {
 bool read_options_has(const char *key);
 bool read_options_set(struct read_options *options, const char *key, const char *value,
                       struct error *error);
+
+/* Adds a line of configuration, with its line end, for each setting but `part` that is given. */
+void read_options_format_config(const struct read_options *options, struct notes *lines);
 
 struct table;
 

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "cli/numbers.h"
 #include "cli/option_table.h"
+#include "config/lines.h"
 #include "config/suggest.h"
 
 struct parser {
@@ -82,6 +83,28 @@ static bool parse_step(const char *value, struct run_options *run, struct arena 
                value);
 }
 
+static bool parse_read(const char *setting, struct read_options *read, struct arena *arena,
+                       struct error *error)
+{
+    char *value = arena_string(arena, setting);
+    char *key = lines_trim(strsep(&value, "="));
+    if (value == NULL)
+        return error_input(
+            error, "--read: \"%.100s\" has no value; write KEY=VALUE, as in header=no", setting);
+    for (char *dash; (dash = strchr(key, '-')) != NULL;)
+        *dash = '_';
+    if (strcmp(key, "part") == 0)
+        return error_input(error, "--read: part is for a node's configuration; use --agents");
+    /* The value is passed on in a configuration, or in a shard's first line. */
+    if (strcmp(key, "text_columns") == 0 && strpbrk(value, ";#\r\n") != NULL)
+        return error_input(error, "--read: a name in text_columns cannot hold ';', '#' or a line "
+                                  "end; give that column's position");
+    const bool ok = read_options_set(read, key, lines_trim(value), error);
+    if (!ok)
+        error_prefix(error, "--read");
+    return ok;
+}
+
 static bool store(struct parser *parser, const struct option_entry *option, const char *value,
                   struct error *error)
 {
@@ -98,6 +121,8 @@ static bool store(struct parser *parser, const struct option_entry *option, cons
         *(const char **)field = value;
         return true;
     }
+    if (option->kind == OPTION_READ)
+        return parse_read(value, field, parser->arena, error);
     if (option->kind == OPTION_STEP)
         return parse_step(value, field, parser->arena, error);
     if (option->kind == OPTION_MODEL) {

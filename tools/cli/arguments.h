@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "coordinator/run_options.h"
+#include "data/table.h"
 
 /* A command takes the options of the groups that it names. */
 enum option_group {
@@ -15,6 +16,7 @@ enum option_group {
     OPTIONS_DETACH = 1 << 5,
     OPTIONS_WAIT = 1 << 6,
     OPTIONS_INIT = 1 << 7,
+    OPTIONS_READ = 1 << 20, /* for a command that reads data files but takes no shape */
     OPTIONS_REPORT = 1 << 11,
     OPTIONS_WEATHER = 1 << 12,
     OPTIONS_SEED = 1 << 13, /* for a command with neither a shape nor run options */
@@ -32,6 +34,7 @@ struct arguments {
     uint64_t agents; /* 0: not given */
     const char *topology;
     uint64_t base_port;
+    struct read_options read; /* for every data file on the command line */
 
     struct {
         double loss, burst, duplication, delay_ms, jitter_ms;

@@ -25,6 +25,9 @@ const struct option_entry option_table[] = {
      BETWEEN(1, SHAPE_MAX_SIMULATED)},
     {"topology", "NAME", OPTIONS_SHAPE, OPTION_TEXT, AT(topology),
      TOPOLOGY_NAMES ", or an edge-list file (default ring)", NO_RANGE},
+    {"read", "KEY=VALUE", OPTIONS_SHAPE | OPTIONS_READ, OPTION_READ, AT(read),
+     "How to read the files, where detection is not enough: format, delimiter, decimal, header, "
+     "skip_lines, encoding, text_columns or match_case; may be repeated", NO_RANGE},
     {"base-port", "P", OPTIONS_INIT, OPTION_WHOLE, AT(base_port),
      "The first node's port; the others follow it (default 7401)", BETWEEN(1, UINT16_MAX)},
 

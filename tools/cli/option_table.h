@@ -11,6 +11,7 @@ enum option_kind {
     OPTION_WHOLE,  /* uint64_t */
     OPTION_MODEL,  /* struct numbers, from a list or a file */
     OPTION_STEP,   /* struct run_options: a step, one for each agent, or `theory` */
+    OPTION_READ,   /* struct read_options: one more KEY=VALUE each time */
     OPTION_CHOICE, /* an enum: 1 for the first of the words in `value`, 2 for the second, ... */
 };
 

@@ -45,6 +45,7 @@ static inline struct shape_request invocation_shape_request(const struct invocat
         .agents = arguments->agents,
         .topology = arguments->topology,
         .seed = arguments->run.seed,
+        .read = arguments->read,
     };
 }
 

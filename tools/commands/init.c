@@ -49,7 +49,7 @@ static struct layout lay_out(const struct invocation *call, const struct shape *
         const char *name = arena_printf(arena, "%s%s", shape->names[i],
                                         shard_extension(shape->files[shape->shared_file ? 0 : i]));
         layout.placements[i] =
-            (struct placement){(uint16_t)(call->arguments.base_port + i), name, true};
+            (struct placement){(uint16_t)(call->arguments.base_port + i), name, true, true};
         layout.paths[i] = arena_printf(arena, "%s/%s", layout.directory, name);
     }
     layout.key = arena_printf(arena, "%s/" KEY_NAME, layout.directory);
@@ -80,22 +80,22 @@ static bool check_layout(const struct layout *layout, uint64_t base_port, struct
 
 /* Reads the whole file first, so that a fault is reported at the line where the user can mend it,
  * not later in a shard. */
-static bool split(const char *file, const char *const *paths, uint32_t parts, struct error *error)
+static bool split(const char *file, const struct read_options *read, const char *const *paths,
+                  uint32_t parts, struct error *error)
 {
-    const struct read_options detect = {0};
-    struct table *table = table_load(file, &detect, error);
+    struct table *table = table_load(file, read, error);
     const bool readable = table != NULL;
     table_release(table);
-    return readable && table_split_file(file, &detect, paths, parts, error);
+    return readable && table_split_file(file, read, paths, parts, error);
 }
 
 static bool write_shards(const struct layout *layout, struct error *error)
 {
     const struct shape *shape = layout->shape;
     if (shape->shared_file)
-        return split(shape->files[0], layout->paths, shape->count, error);
+        return split(shape->files[0], &shape->read, layout->paths, shape->count, error);
     for (uint32_t i = 0; i < shape->count; i++)
-        if (!split(shape->files[i], &layout->paths[i], 1, error))
+        if (!split(shape->files[i], &shape->read, &layout->paths[i], 1, error))
             return false;
     return true;
 }

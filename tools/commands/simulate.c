@@ -38,6 +38,15 @@ static uint64_t hash_step(uint64_t hash, const struct run_options *run)
 static uint64_t hash_option(uint64_t hash, const struct option_entry *option, const void *field)
 {
     switch (option->kind) {
+    case OPTION_READ: {
+        struct arena arena = {0};
+        struct notes settings = {.arena = &arena};
+        read_options_format_config(field, &settings);
+        for (size_t i = 0; i < settings.count; i++)
+            hash = hash_word(hash, settings.lines[i]);
+        arena_free(&arena);
+        return hash;
+    }
     case OPTION_FLAG:
         return hash_add(hash, *(const bool *)field);
     case OPTION_TEXT:

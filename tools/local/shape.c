@@ -46,6 +46,7 @@ bool shape_open(struct shape *shape, const struct shape_request *request, struct
     if (!check_request(request, error))
         return false;
     *shape = (struct shape){.count = (uint32_t)request->file_count, .files = request->files};
+    shape->read = request->read;
     if (request->file_count == 1) {
         shape->count = request->agents != 0 ? (uint32_t)request->agents : SHAPE_DEFAULT_AGENTS;
         shape->shared_file = shape->count > 1;
@@ -110,6 +111,8 @@ char *shape_config(const struct shape *shape, const struct placement *placements
                   placements[i].port, placements[i].data);
         if (!placements[i].whole)
             notes_add(&text, "part = %u/%u\n", i + 1, shape->count);
+        if (!placements[i].shard)
+            read_options_format_config(&shape->read, &text);
         add_links(&text, shape, i, true);
         add_links(&text, shape, i, false);
     }

@@ -3,6 +3,7 @@
 #define DIGING_LOCAL_SHAPE_H
 
 #include "base/arena.h"
+#include "data/table.h"
 #include "graph/graph.h"
 
 enum {
@@ -17,6 +18,7 @@ struct shape_request {
     uint64_t agents; /* 0: one for each file, or the default for a single file */
     const char *topology;
     uint64_t seed;
+    struct read_options read;
     bool simulated; /* no agent needs a process, so there may be more of them */
 };
 
@@ -25,6 +27,7 @@ struct shape {
     const char **names; /* node0, node1, ... */
     const char *const *files;
     bool shared_file; /* agent i gets block i of files[0], instead of files[i] */
+    struct read_options read;
     struct graph *graph;
 };
 
@@ -39,6 +42,7 @@ struct placement {
     uint16_t port;
     const char *data; /* shape_can_name() must allow it */
     bool whole;       /* the file holds this agent's rows alone */
+    bool shard;       /* it was written by table_split_file(), and needs no settings */
 };
 
 /* Whether a path comes through a configuration file unchanged. */

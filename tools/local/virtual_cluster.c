@@ -81,11 +81,12 @@ static void pause_ms(struct cluster *cluster, uint64_t ms)
 
 static bool load_tables(const struct shape *shape, struct table **tables, struct error *error)
 {
-    struct table *whole = shape->shared_file ? table_load(shape->files[0], NULL, error) : NULL;
+    struct table *whole =
+        shape->shared_file ? table_load(shape->files[0], &shape->read, error) : NULL;
     bool ok = whole != NULL || !shape->shared_file;
     for (uint32_t i = 0; ok && i < shape->count; i++) {
         tables[i] = whole != NULL ? table_block(whole, i, shape->count, error)
-                                  : table_load(shape->files[i], NULL, error);
+                                  : table_load(shape->files[i], &shape->read, error);
         ok = tables[i] != NULL &&
              (!interrupt_seen() || error_failed(error, "interrupted before the run began"));
     }

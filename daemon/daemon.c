@@ -138,6 +138,8 @@ static bool start(struct daemon *daemon, struct sockets sockets, struct error *e
     flush_subnormals();
     daemon->boot = store_next_boot(daemon->history.store);
     daemon->site = site_create(daemon->setup.table);
+    setup_warn_of_test_data(&daemon->setup);
+    site_set_test_data(daemon->site, &daemon->setup.test);
     daemon->site_worker = worker_create(loop);
     daemon->history.worker = worker_create(loop);
     reload_open(daemon);

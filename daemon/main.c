@@ -10,10 +10,14 @@
 static bool check(const struct options *options, struct error *error)
 {
     struct setup setup;
-    const bool ok = setup_load(&setup, options, error) && setup_load_data(&setup, error);
+    const bool ok =
+        setup_load(&setup, options, error) && setup_load_data(&setup, error) &&
+        (!setup.test.failed || error_input(error, "test_data: %.1000s", setup.test.error.message));
     if (ok && !options->quiet)
         printf("%s is valid: %u node%s; %s has %zu rows\n", options->config, setup.config->count,
                setup.config->count == 1 ? "" : "s", setup.node->name, table_rows(setup.table));
+    if (ok && !options->quiet && setup.test.table != NULL)
+        printf("%s has %zu test rows\n", setup.node->name, table_rows(setup.test.table));
     setup_free(&setup);
     return ok;
 }

@@ -64,6 +64,7 @@ struct handover {
     struct daemon *daemon;
     struct setup old;
     struct site *site; /* to serve from now on, or NULL */
+    struct test_data test;
 };
 
 static void hand_over(void *context)
@@ -73,6 +74,8 @@ static void hand_over(void *context)
         site_free(handover->daemon->site);
         handover->daemon->site = handover->site;
     }
+    site_set_test_data(handover->daemon->site, &handover->test);
+    test_data_release(&handover->test);
     setup_free(&handover->old);
 }
 
@@ -92,6 +95,7 @@ static void put_in_force(struct daemon *daemon)
         .job = {.work = hand_over, .done = free, .context = handover},
         .daemon = daemon,
         .old = daemon->setup,
+        .test = test_data_retain(&newer->test),
         .site = newer->table != daemon->setup.table ? site_create(newer->table) : NULL};
     daemon->setup = *newer;
     explicit_bzero(newer, sizeof *newer);
@@ -166,6 +170,7 @@ static void end_reading(void *context)
     reload->reading = NULL;
     reload->refused = !reading->ok;
     if (reading->ok) {
+        setup_warn_of_test_data(&reading->setup);
         adopt(daemon, &reading->setup);
     } else {
         reload->refusal = reading->error;

@@ -35,6 +35,8 @@ static void answer_status(struct call *call)
     for (size_t i = 0; i < daemon->history.problems.count; i++)
         notes_add(&problems, "%s", daemon->history.problems.lines[i]);
     reload_report(daemon, &problems);
+    if (daemon->setup.test.failed)
+        notes_add(&problems, "its test data cannot be used: %s", daemon->setup.test.error.message);
     links_report(daemon->links, status, &problems);
     status->problems = problems.lines;
     status->n_problems = problems.count;
@@ -293,6 +295,7 @@ void requests_answer(struct call *call)
         break;
     case DG__REQUEST__KIND_PROFILE:
     case DG__REQUEST__KIND_EVALUATE:
+    case DG__REQUEST__KIND_SCORE:
         answer_from_site(call);
         break;
     case DG__REQUEST__KIND_ARM:

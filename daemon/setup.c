@@ -113,6 +113,8 @@ static uint64_t stamp_data(const struct config_node *node)
 bool setup_load_data(struct setup *setup, struct error *error)
 {
     const struct config_node *node = setup->node;
+    test_data_release(&setup->test);
+    setup->test = test_data_load(node->test_data, &node->read_options);
     const uint64_t stamp = stamp_data(node);
     if (stamp != 0 && stamp == setup->data_stamp)
         return true;
@@ -123,9 +125,16 @@ bool setup_load_data(struct setup *setup, struct error *error)
     return setup->table != NULL;
 }
 
+void setup_warn_of_test_data(const struct setup *setup)
+{
+    if (setup->test.failed)
+        log_warning("the test data cannot be used: %s", setup->test.error.message);
+}
+
 void setup_free(struct setup *setup)
 {
     table_release(setup->table);
+    test_data_release(&setup->test);
     config_free(setup->config);
     explicit_bzero(setup, sizeof *setup);
 }

@@ -5,6 +5,7 @@
 #include "config/config.h"
 #include "config/keys.h"
 #include "options.h"
+#include "predict/test_data.h"
 
 struct setup {
     struct config *config;
@@ -13,7 +14,8 @@ struct setup {
     uint32_t self;
     const struct config_node *node;
     struct table *table;
-    uint64_t data_stamp; /* changes with the file and the way it is read; 0 if that is in doubt */
+    struct test_data test; /* a bad file is noted here, and is not a failure to load */
+    uint64_t data_stamp;   /* changes with the file and the way it is read; 0 if that is in doubt */
 };
 
 /* The quick part, then the slow one. Call setup_free() whatever they return. A table
@@ -21,5 +23,8 @@ struct setup {
 bool setup_load(struct setup *setup, const struct options *options, struct error *error);
 bool setup_load_data(struct setup *setup, struct error *error);
 void setup_free(struct setup *setup);
+
+/* Logs why the test data could not be read, if it could not. */
+void setup_warn_of_test_data(const struct setup *setup);
 
 #endif

@@ -24,10 +24,11 @@ static const struct command {
     size_t least_operands, most_operands;
     const char *usage, *summary;
 } commands[] = {
-    {"local", command_local, OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_OUT, 1, ANY, "FILE...",
-     "Start daemons on this machine, fit a model, and remove them again"},
-    {"simulate", command_simulate, OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_WEATHER | OPTIONS_OUT, 1,
-     ANY, "FILE...", "Fit a model in one process, on a seeded virtual network and in virtual time"},
+    {"local", command_local, OPTIONS_TEST_DATA | OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_OUT, 1, ANY,
+     "FILE...", "Start daemons on this machine, fit a model, and remove them again"},
+    {"simulate", command_simulate,
+     OPTIONS_TEST_DATA | OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_WEATHER | OPTIONS_OUT, 1, ANY,
+     "FILE...", "Fit a model in one process, on a seeded virtual network and in virtual time"},
     {"init", command_init, OPTIONS_SHAPE | OPTIONS_INIT, 2, ANY, "DIR FILE...",
      "Write a configuration, a key and shards for a cluster on this machine"},
     {"bounds", command_bounds, OPTIONS_CONFIG | OPTIONS_SHAPE | OPTIONS_RUN, 0, ANY,
@@ -45,6 +46,8 @@ static const struct command {
      "Collect a run's residual log, even while it is going"},
     {"result", command_result, OPTIONS_CONFIG | OPTIONS_OUT | OPTIONS_WAIT, 1, 1,
      "RUN --config FILE", "Collect a run's model, check it, and print it"},
+    {"predict", command_predict, OPTIONS_PREDICT | OPTIONS_READ, 2, 2, "RESULT FILE",
+     "Apply a model to a file, and score it if the file has the target"},
     {"report", command_report, OPTIONS_REPORT, 1, ANY, "DIR...",
      "Write one HTML page about a run, or comparing several"},
     {"paper", command_paper, OPTIONS_SEED | OPTIONS_OUT, 0, 0, "",

@@ -14,6 +14,7 @@ tools_sources = files(
   'local/virtual_cluster.c',
   'net/channel.c',
   'net/tcp_cluster.c',
+  'output/csv.c',
   'output/decimal.c',
   'output/draft.c',
   'output/files.c',
@@ -23,6 +24,7 @@ tools_sources = files(
   'output/progress.c',
   'output/residuals_csv.c',
   'output/result_json.c',
+  'output/scores.c',
   'output/summary.c',
   'output/terminal.c',
 )
@@ -30,6 +32,7 @@ tools_include = include_directories('.')
 subdir('coordinator')
 subdir('report')
 subdir('paper')
+subdir('predict')
 subdir('sim')
 
 tools_deps = [common_dep, uv_dep, dependency('jansson'), dependency('libsodium')]
@@ -54,6 +57,7 @@ digingctl = executable(
     'commands/logs.c',
     'commands/report.c',
     'commands/paper.c',
+    'commands/predict.c',
     'commands/result.c',
     'commands/run.c',
     'commands/runs.c',

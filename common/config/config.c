@@ -12,7 +12,8 @@
 #include "config/suggest.h"
 
 static const char *const cluster_keys[] = {"key_file", "datagram_bytes"};
-static const char *const node_keys[] = {"address", "listen", "data", "peers", "sends_to"};
+static const char *const node_keys[] = {"address",   "listen", "data",
+                                        "test_data", "peers",  "sends_to"};
 
 struct builder {
     struct config *config;
@@ -71,10 +72,10 @@ static bool refuse_key(const char *key, bool in_node, struct error *error)
     if (there != NULL || read_options_has(key))
         return error_input(error, "unknown key '%.60s' here; '%s' belongs under %s", key,
                            there != NULL ? there : key, in_node ? "[cluster]" : "[node NAME]");
-    return error_input(error, "unknown key '%.60s'; this section takes %s", key,
-                       in_node
-                           ? "address, listen, data, peers, sends_to and the data file's options"
-                           : "key_file and datagram_bytes");
+    return error_input(
+        error, "unknown key '%.60s'; this section takes %s", key,
+        in_node ? "address, listen, data, test_data, peers, sends_to and the data file's options"
+                : "key_file and datagram_bytes");
 }
 
 /* Quadratic, but an unknown key ends the reading, so a section's list is short. */
@@ -146,6 +147,10 @@ static bool set_node(struct builder *builder, struct config_node *node,
         return endpoint_parse(&node->listen, value, 0, &config->arena, error);
     if (is(key, "data")) {
         node->data = anchor_path(config, value);
+        return true;
+    }
+    if (is(key, "test_data")) {
+        node->test_data = anchor_path(config, value);
         return true;
     }
     if (read_options_has(key))

@@ -22,7 +22,8 @@ struct config_node {
     /* What to bind: `listen` if given, else the address if it is numeric or `localhost`, else
      * every interface (an empty host). */
     struct endpoint listen;
-    const char *data; /* a path ready to open; NULL for a relay */
+    const char *data;      /* a path ready to open; NULL for a relay */
+    const char *test_data; /* likewise; NULL if it has none */
     struct read_options read_options;
     uint32_t line; /* of its heading */
 };

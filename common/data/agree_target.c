@@ -49,6 +49,14 @@ static bool use_given_positives(struct agreement *a, const struct pool *pool)
         positives += rows;
     }
 
+    /* Of two labels, the other one is what a negative prediction is called. */
+    if (!pool->many && pool->count == 2 && schema->n_positive == 1) {
+        const size_t positive = is_label(a, pool->values[1], schema->positive[0]);
+        char **labels = schema->target->levels = ARENA_NEW(a->arena, char *, 2);
+        labels[0] = pool->values[1 - positive];
+        labels[1] = pool->values[positive];
+        schema->target->n_levels = 2;
+    }
     if (positives > 0 && positives < a->kept)
         return true;
     return error_input(a->error,

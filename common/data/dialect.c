@@ -11,6 +11,17 @@ enum {
 
 static const char delimiters[] = "\t;|, ";
 
+static bool keeps_empty_row(const struct dialect *dialect, struct span text)
+{
+    const char delimiter = dialect->options.delimiter;
+    if (!dialect->options.for_prediction || dialect->columns == 0 || delimiter == ' ')
+        return false;
+    size_t cells = 1;
+    for (const char *at = text.at; at < text.end; at++)
+        cells += *at == delimiter;
+    return cells >= dialect->columns && (cells > 1 || !record_is_empty(text, 0));
+}
+
 enum step dialect_next_row(const struct dialect *dialect, struct cursor *cursor,
                            struct record *record, struct error *error)
 {
@@ -22,7 +33,7 @@ enum step dialect_next_row(const struct dialect *dialect, struct cursor *cursor,
         struct span text = record->text;
         if (span_starts(text, "\xef\xbb\xbf")) /* where files were joined */
             text.at += 3;
-        if (!record_is_empty(text, cursor->delimiter) &&
+        if ((!record_is_empty(text, cursor->delimiter) || keeps_empty_row(dialect, text)) &&
             !record_is_comment(text, cursor->delimiter) &&
             (span_size(text) != header_size ||
              memcmp(text.at, dialect->header.at, header_size) != 0))
@@ -89,7 +100,11 @@ static int libsvm_vote(struct span line)
                          memchr(label.text.at, ';', span_size(label.text)) != NULL))
             return -1;
     }
-    return pairs > 0 ? 1 : numeric ? 0 : -1;
+    /* A lone "7:1" may be a row without its label. */
+    const char *const stop = number_scan(label.text.at, label.text.end, '.', &value);
+    const bool lone_pair = stop != NULL && stop < label.text.end && *stop == ':' &&
+                           number_scan(stop + 1, label.text.end, '.', &value) == label.text.end;
+    return pairs > 0 ? 1 : numeric || lone_pair ? 0 : -1;
 }
 
 static enum read_format detect_format(const struct sample *lines)
@@ -264,13 +279,17 @@ static bool detect_table(struct dialect *dialect, struct sample *sample, struct 
     const size_t first_line = sample->records[0].line;
     if (options->delimiter == 0)
         options->delimiter = detect_delimiter(dialect, sample);
+    if (options->delimiter == 0 && options->for_prediction)
+        options->delimiter = ';'; /* one column, whose commas are decimal marks */
     const bool whole = sample_take(
         sample, dialect, (char)(options->delimiter != 0 ? options->delimiter : ','), error);
     if (!whole)
         return false;
     if (sample->count == 0)
         return true;
-    if (sample->width < 2 || options->delimiter == 0)
+    if (options->for_prediction)
+        sample->width = MAX(sample->width, 1);
+    else if (sample->width < 2 || options->delimiter == 0)
         return error_input(error,
                            "%s:%zu: there is only one column, and a fit needs a feature and a "
                            "target; separate them with commas, or set `delimiter` for this node",

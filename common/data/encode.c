@@ -189,8 +189,7 @@ static int compare_indices(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-/* False for an index that is not selected. */
-static bool find_feature(const Dg__Schema *schema, uint32_t index, size_t *feature)
+bool schema_find_index(const Dg__Schema *schema, uint32_t index, size_t *feature)
 {
     if (schema->n_indices == 0) {
         *feature = index - schema->index_base;
@@ -206,7 +205,7 @@ static bool encode_entries(const struct encoder *e, size_t row)
 {
     const struct entries entries = table_entries(e->table, row);
     for (size_t k = 0, feature; k < entries.count; k++) {
-        if (!find_feature(e->schema, entries_index(&entries, k), &feature))
+        if (!schema_find_index(e->schema, entries_index(&entries, k), &feature))
             continue;
         if (isnan(entries.values[k]) && e->schema->n_fill == 0)
             return error_input(e->error,
@@ -235,7 +234,7 @@ static bool is_dropped(const struct encoder *e, size_t row)
     const struct entries entries = table_entries(e->table, row);
     for (size_t k = 0, feature; k < entries.count; k++)
         if (isnan(entries.values[k]) &&
-            find_feature(e->schema, entries_index(&entries, k), &feature))
+            schema_find_index(e->schema, entries_index(&entries, k), &feature))
             return true;
     return false;
 }

@@ -137,7 +137,12 @@ static bool read_line(struct reader *reader, const struct record *record, double
     struct field field = {.text = {record->text.at, record->text.at}};
     reader->line = record->line;
     fields_next(&fields, &field);
-    if (memchr(field.text.at, ':', span_size(field.text)) != NULL)
+    const bool unlabelled = memchr(field.text.at, ':', span_size(field.text)) != NULL;
+    if (unlabelled && reader->block->dialect->options.for_prediction) {
+        *label = cell_box(CELL_MISSING, 0);
+        return read_pairs(reader, field.text.at, fields.rest.end);
+    }
+    if (unlabelled)
         return refuse_pair(reader, field.text.at, field.text.end,
                            "stands where the label should; start each row with its label");
     return sheet_read_cell(reader->sheet, 0, &field, reader->block->dialect->style, record->line,

@@ -35,6 +35,9 @@ bool schema_validate(const Dg__Schema *schema, struct error *error);
 const struct dataset *dataset_encode(struct table *table, const Dg__Schema *schema,
                                      struct error *error);
 
+/* The feature of a LIBSVM index, which may lie past the width; false if it is not selected. */
+bool schema_find_index(const Dg__Schema *schema, uint32_t index, size_t *feature);
+
 /* Judges the rows that each site dropped: a warning with the counts, or a refusal. */
 bool schema_review_losses(const Dg__Selection *selection, const char *const *sites,
                           const uint64_t *kept, const uint64_t *dropped, size_t count,

@@ -41,6 +41,9 @@ struct read_options {
     uint32_t skip_lines;
     char encoding[32];
     char text_columns[512];
+    /* The file need not have a target: one column is a table, a LIBSVM row may lack its label, and
+     * a row of empty cells is kept. */
+    bool for_prediction;
 };
 
 /* Whether `key` is a per-node setting of the readers, and setting it from its text. */

@@ -11,6 +11,7 @@
 
 struct site {
     struct table *table;
+    struct test_data test;
     /* The last encoding, since a launch and its check ask for the same one many times. */
     const struct dataset *dataset;
     uint8_t *schema;
@@ -22,6 +23,12 @@ struct site *site_create(struct table *table)
     struct site *site = NEW(struct site, 1);
     site->table = table_retain(table);
     return site;
+}
+
+void site_set_test_data(struct site *site, const struct test_data *test)
+{
+    test_data_release(&site->test);
+    site->test = test_data_retain(test);
 }
 
 static void forget_dataset(struct site *site)
@@ -37,6 +44,7 @@ void site_free(struct site *site)
     if (site == NULL)
         return;
     forget_dataset(site);
+    test_data_release(&site->test);
     table_release(site->table);
     free(site);
 }
@@ -155,6 +163,10 @@ void site_answer(struct site *site, const Dg__Request *request, Dg__Reply *reply
         reply->kind_case = DG__REPLY__KIND_PROFILE;
         reply->profile = table_profile(site->table, request->profile, arena, &error);
         ok = reply->profile != NULL;
+    } else if (request->kind_case == DG__REQUEST__KIND_SCORE) {
+        reply->kind_case = DG__REPLY__KIND_SCORE_SUMS;
+        reply->score_sums = test_data_score(&site->test, request->score, arena, &error);
+        ok = reply->score_sums != NULL;
     } else if (request->kind_case == DG__REQUEST__KIND_EVALUATE) {
         reply->kind_case = DG__REPLY__KIND_EVALUATION;
         reply->evaluation = MESSAGE(arena, evaluation);

@@ -7,12 +7,16 @@
 #include "control.pb-c.h"
 #include "data/dataset.h"
 #include "data/table.h"
+#include "predict/test_data.h"
 
 struct site;
 
 /* Takes its own reference to the table. */
 struct site *site_create(struct table *table);
 void site_free(struct site *site);
+
+/* The rows that `score` is answered from, in place of any before. Takes its own reference. */
+void site_set_test_data(struct site *site, const struct test_data *test);
 
 /* For `profile` and `evaluate`. Always fills in the reply, with a Fault if need be. */
 void site_answer(struct site *site, const Dg__Request *request, Dg__Reply *reply,

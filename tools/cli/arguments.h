@@ -18,6 +18,8 @@ enum option_group {
     OPTIONS_INIT = 1 << 7,
     OPTIONS_READ = 1 << 20, /* for a command that reads data files but takes no shape */
     OPTIONS_REPORT = 1 << 11,
+    OPTIONS_PREDICT = 1 << 24,
+    OPTIONS_TEST_DATA = 1 << 25,
     OPTIONS_WEATHER = 1 << 12,
     OPTIONS_SEED = 1 << 13, /* for a command with neither a shape nor run options */
 };
@@ -30,6 +32,8 @@ struct arguments {
     const char *config;
     const char *out; /* NULL: by the run's name */
     bool detach, wait;
+    const char *test_data;
+    int index_base; /* an enum index_base */
 
     uint64_t agents; /* 0: not given */
     const char *topology;

@@ -27,6 +27,7 @@ int command_result(const struct invocation *call);
 int command_report(const struct invocation *call);
 int command_local(const struct invocation *call);
 int command_paper(const struct invocation *call);
+int command_predict(const struct invocation *call);
 int command_simulate(const struct invocation *call);
 
 static inline struct destination invocation_destination(const struct invocation *call)
@@ -45,6 +46,7 @@ static inline struct shape_request invocation_shape_request(const struct invocat
         .agents = arguments->agents,
         .topology = arguments->topology,
         .seed = arguments->run.seed,
+        .test_data = arguments->test_data,
         .read = arguments->read,
     };
 }

@@ -48,8 +48,10 @@ static struct layout lay_out(const struct invocation *call, const struct shape *
     for (uint32_t i = 0; i < shape->count; i++) {
         const char *name = arena_printf(arena, "%s%s", shape->names[i],
                                         shard_extension(shape->files[shape->shared_file ? 0 : i]));
-        layout.placements[i] =
-            (struct placement){(uint16_t)(call->arguments.base_port + i), name, true, true};
+        layout.placements[i] = (struct placement){.port = (uint16_t)(call->arguments.base_port + i),
+                                                  .data = name,
+                                                  .whole = true,
+                                                  .shard = true};
         layout.paths[i] = arena_printf(arena, "%s/%s", layout.directory, name);
     }
     layout.key = arena_printf(arena, "%s/" KEY_NAME, layout.directory);

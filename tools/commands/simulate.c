@@ -73,7 +73,8 @@ static struct run_identity identity_of(const struct arguments *arguments, struct
     for (size_t i = 0; i < arguments->operand_count; i++)
         hash = hash_word(hash, arguments->operands[i]);
     for (const struct option_entry *option = option_table; option->name != NULL; option++)
-        if ((option->groups & (OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_WEATHER)) != 0)
+        if ((option->groups &
+             (OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_WEATHER | OPTIONS_TEST_DATA)) != 0)
             hash = hash_option(hash, option, (const char *)arguments + option->offset);
     return (struct run_identity){.name = arena_printf(arena, "sim-%012" PRIx64, hash >> 16),
                                  .token = hash | 1};

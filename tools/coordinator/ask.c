@@ -19,7 +19,7 @@ struct answer *ask_some(struct cluster *cluster, const bool *whom, Dg__Request *
     return answers;
 }
 
-static const char *trouble_of(const struct answer *answer)
+const char *answer_trouble(const struct answer *answer)
 {
     if (answer_is(answer, DG__REPLY__KIND_FAULT))
         return answer->reply->fault->message;
@@ -50,7 +50,7 @@ bool answers_require(const struct cluster *cluster, const bool *whom, const stru
                        first->reply->fault->kind == DG__FAULT_KIND__FAULT_INPUT;
     error_set(error, input ? ERROR_INPUT : ERROR_FAILED, "%s%s%s%s: %s",
               cluster->names[first - answers], others, failures > 6 ? " and more" : "",
-              failures > 1 ? ")" : "", trouble_of(first));
+              failures > 1 ? ")" : "", answer_trouble(first));
     text_make_printable(error->message);
     return false;
 }
@@ -103,7 +103,7 @@ bool ask_evaluate(struct cluster *cluster, const bool *whom, const uint64_t *fin
             continue;
         pooled->parts[i] = answers[i].reply->evaluation;
         if (!add_part(pooled, ask, pooled->parts[i], size, factor))
-            return error_failed(error, "%s: %s", cluster->names[i], trouble_of(&answers[i]));
+            return error_failed(error, "%s: %s", cluster->names[i], answer_trouble(&answers[i]));
     }
     return true;
 }

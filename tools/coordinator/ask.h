@@ -24,6 +24,9 @@ static inline bool answer_is(const struct answer *answer, Dg__Reply__KindCase ki
     return answer->reply != NULL && answer->reply->kind_case == kind;
 }
 
+/* Why an answer is not the one that was wanted. */
+const char *answer_trouble(const struct answer *answer);
+
 /* Fails, naming the agents and their troubles, unless all of `whom` gave a reply of this kind. */
 bool answers_require(const struct cluster *cluster, const bool *whom, const struct answer *answers,
                      Dg__Reply__KindCase kind, struct error *error);

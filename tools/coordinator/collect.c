@@ -4,6 +4,7 @@
 
 #include "agent/history.h"
 #include "coordinator/ask.h"
+#include "coordinator/held_out.h"
 #include "coordinator/outcome.h"
 #include "coordinator/roster.h"
 
@@ -249,6 +250,8 @@ static enum next judge(struct collector *c)
         return resume(c, outcome.generation + 1);
     }
     outcome_judge(c->plan, &outcome, checked ? &check : NULL, result, &c->pass);
+    if (checked)
+        held_out_gather(c->cluster, c->plan->message, outcome.members, result, &c->pass);
     c->result = result;
     conclude(c, &outcome);
     return NEXT_DONE;

@@ -2,6 +2,7 @@ tools_sources += files(
   'ask.c',
   'check.c',
   'collect.c',
+  'held_out.c',
   'inference.c',
   'launch.c',
   'limits.c',

@@ -27,6 +27,7 @@ enum {
     CONFIG_NUMBER = 5,
     KEY_NUMBER = 6,
     FIRST_DATA_NUMBER = 7, /* plus the file's place, for files that the configuration cannot name */
+    TEST_DATA_NUMBER = 8,  /* likewise; free at the first agent, whose own file is the first */
 };
 
 enum {
@@ -37,7 +38,7 @@ enum {
 
 struct local_node {
     int udp, tcp; /* ours until the daemon has them; otherwise -1 */
-    bool aliased;
+    bool aliased, test_aliased;
     struct child daemon;
 };
 
@@ -94,20 +95,32 @@ static bool bind_port(struct local_node *node, uint16_t *port, struct error *err
                                         : "check that the loopback interface is up");
 }
 
-static void place_data(struct local_cluster *local, uint32_t agent)
+/* The path as a daemon can be told it, or NULL if the file must be handed over open. */
+static const char *nameable_path(struct arena *arena, const char *path)
 {
-    const uint32_t file = file_of(local->shape, agent);
-    const char *path = local->shape->files[file];
     char here[PATH_MAX];
     if (*path != '/' && getcwd(here, sizeof here) != NULL)
-        path = arena_printf(&local->arena, "%s/%s", here, path);
+        path = arena_printf(arena, "%s/%s", here, path);
     /* /dev/stdin and its kin would mean something else in another process. */
     const bool aliased = *path != '/' || !shape_can_name(path) || strncmp(path, "/dev/", 5) == 0 ||
                          strncmp(path, "/proc/", 6) == 0;
-    local->nodes[agent].aliased = aliased;
+    return aliased ? NULL : path;
+}
+
+static void place_data(struct local_cluster *local, uint32_t agent)
+{
+    const uint32_t file = file_of(local->shape, agent);
+    const char *path = nameable_path(&local->arena, local->shape->files[file]);
+    local->nodes[agent].aliased = path == NULL;
     local->placements[agent].whole = !local->shape->shared_file;
     local->placements[agent].data =
-        aliased ? inherited_path(&local->arena, FIRST_DATA_NUMBER + (int)file) : path;
+        path != NULL ? path : inherited_path(&local->arena, FIRST_DATA_NUMBER + (int)file);
+    if (agent > 0 || local->shape->test_data == NULL)
+        return;
+    path = nameable_path(&local->arena, local->shape->test_data);
+    local->nodes[0].test_aliased = path == NULL;
+    local->placements[0].test_data =
+        path != NULL ? path : inherited_path(&local->arena, TEST_DATA_NUMBER);
 }
 
 static bool make_memory_file(int *file, const char *text, struct error *error)
@@ -150,21 +163,26 @@ static bool start_daemon(struct local_cluster *local, uint32_t agent, const char
     if (node->aliased && data < 0)
         return error_input(error, "%s: cannot be opened (%s); check the path", path,
                            strerror(errno));
-    const struct handover handovers[] = {
+    int test = node->test_aliased ? open(local->shape->test_data, O_RDONLY | O_CLOEXEC) : -1;
+    struct handover handovers[CHILD_MAX_HANDOVERS] = {
         {node->udp, UDP_NUMBER},
         {node->tcp, TCP_NUMBER},
         {local->config_file, CONFIG_NUMBER},
         {local->key_file, KEY_NUMBER},
-        {data, FIRST_DATA_NUMBER + (int)file},
     };
+    size_t count = 4;
+    if (data >= 0)
+        handovers[count++] = (struct handover){data, FIRST_DATA_NUMBER + (int)file};
+    if (test >= 0)
+        handovers[count++] = (struct handover){test, TEST_DATA_NUMBER};
     const char *config = inherited_path(&local->arena, CONFIG_NUMBER);
     const char *name = local->shape->names[agent];
     const char *words[] = {
         program,   "--config",          config, "--node", name, "--state-dir", "none",
         "--quiet", "--inherit-sockets", NULL};
-    const bool ok =
-        child_start(&node->daemon, words, handovers, COUNT_OF(handovers) - !node->aliased, error);
+    const bool ok = child_start(&node->daemon, words, handovers, count, error);
     close_file(&data);
+    close_file(&test);
     close_file(&node->udp);
     close_file(&node->tcp);
     return ok;

@@ -37,7 +37,7 @@ static bool check_request(const struct shape_request *request, struct error *err
     for (size_t i = 0; i < request->file_count; i++)
         if (!check_file(request->files[i], error))
             return false;
-    return true;
+    return request->test_data == NULL || check_file(request->test_data, error);
 }
 
 bool shape_open(struct shape *shape, const struct shape_request *request, struct arena *arena,
@@ -51,6 +51,7 @@ bool shape_open(struct shape *shape, const struct shape_request *request, struct
         shape->count = request->agents != 0 ? (uint32_t)request->agents : SHAPE_DEFAULT_AGENTS;
         shape->shared_file = shape->count > 1;
     }
+    shape->test_data = request->test_data;
     shape->names = ARENA_NEW(arena, const char *, shape->count);
     for (uint32_t i = 0; i < shape->count; i++)
         shape->names[i] = arena_printf(arena, "node%u", i);
@@ -109,6 +110,8 @@ char *shape_config(const struct shape *shape, const struct placement *placements
     for (uint32_t i = 0; i < shape->count; i++) {
         notes_add(&text, "\n[node %s]\naddress = 127.0.0.1:%u\ndata = %s\n", shape->names[i],
                   placements[i].port, placements[i].data);
+        if (placements[i].test_data != NULL)
+            notes_add(&text, "test_data = %s\n", placements[i].test_data);
         if (!placements[i].whole)
             notes_add(&text, "part = %u/%u\n", i + 1, shape->count);
         if (!placements[i].shard)

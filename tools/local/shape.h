@@ -15,7 +15,8 @@ enum {
 struct shape_request {
     const char *const *files;
     size_t file_count;
-    uint64_t agents; /* 0: one for each file, or the default for a single file */
+    const char *test_data; /* or NULL */
+    uint64_t agents;       /* 0: one for each file, or the default for a single file */
     const char *topology;
     uint64_t seed;
     struct read_options read;
@@ -28,6 +29,7 @@ struct shape {
     const char *const *files;
     bool shared_file; /* agent i gets block i of files[0], instead of files[i] */
     struct read_options read;
+    const char *test_data; /* the first agent holds all of it; or NULL */
     struct graph *graph;
 };
 
@@ -40,9 +42,10 @@ void shape_close(struct shape *shape);
 /* Where one agent lives, and what it reads. */
 struct placement {
     uint16_t port;
-    const char *data; /* shape_can_name() must allow it */
-    bool whole;       /* the file holds this agent's rows alone */
-    bool shard;       /* it was written by table_split_file(), and needs no settings */
+    const char *data;      /* shape_can_name() must allow it */
+    const char *test_data; /* likewise, or NULL */
+    bool whole;            /* the file holds this agent's rows alone */
+    bool shard;            /* it was written by table_split_file(), and needs no settings */
 };
 
 /* Whether a path comes through a configuration file unchanged. */

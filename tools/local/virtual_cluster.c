@@ -112,14 +112,17 @@ struct virtual_cluster *virtual_cluster_start(const struct shape *shape, struct 
                                               uint64_t seed, struct error *error)
 {
     struct table **tables = NEW(struct table *, shape->count);
+    struct test_data test = test_data_load(shape->test_data, &shape->read);
     const struct sim_setup setup = {.graph = shape->graph,
                                     .names = shape->names,
                                     .tables = tables,
+                                    .test = &test,
                                     .seed = seed,
                                     .weather = weather};
     struct virtual_cluster *virtual = load_tables(shape, tables, error) ? create(&setup) : NULL;
     for (uint32_t i = 0; i < shape->count; i++)
         table_release(tables[i]);
+    test_data_release(&test);
     free(tables);
     return virtual;
 }

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "output/collected.h"
+#include "output/csv.h"
 #include "output/decimal.h"
 #include "output/json.h"
 #include "output/paper_residual.h"
@@ -10,23 +11,6 @@
 enum {
     COLUMNS = 13
 };
-
-static void write_name(FILE *stream, const char *name)
-{
-    /* A spreadsheet would take these first characters for the start of a formula. */
-    const bool formula = strspn(name, "=+-@\t\r") > 0;
-    if (!formula && strpbrk(name, "\",;\r\n") == NULL) {
-        fputs(name, stream);
-        return;
-    }
-    fputs(formula ? "\"'" : "\"", stream);
-    for (; *name != '\0'; name++) {
-        if (*name == '"')
-            fputc('"', stream);
-        fputc(*name, stream);
-    }
-    fputc('"', stream);
-}
 
 /* A cell is empty where the column is short or the value is not finite. */
 static char *put_number(char *at, const double *column, size_t count, size_t row)
@@ -75,7 +59,7 @@ void collected_write_residuals(const struct collected *collected, FILE *stream)
         const Dg__Log *log = collected->logs[i];
         size_t cursor = 0;
         for (size_t row = 0; log != NULL && row < log->n_round; row++) {
-            write_name(stream, collected->plan->members[i]->name);
+            csv_write_text(stream, collected->plan->members[i]->name);
             write_cells(stream, log, row, paper_residual_at(&paper, log->round[row], &cursor));
         }
     }

@@ -6,6 +6,8 @@
 #include "output/inference.h"
 #include "output/json.h"
 #include "output/paper_residual.h"
+#include "output/scores.h"
+#include "predict/encoding.h"
 
 static json_t *model_json(const double *x, size_t count)
 {
@@ -163,6 +165,8 @@ json_t *collected_json(const struct collected *collected)
     put_network(object, plan);
     put_model(object, plan->problem, result);
     uncertainties_put(object, plan->problem, result);
+    put(object, "held_out", scores_json(result->held_out));
+    put(object, "encoding", encoding_json(plan->problem->schema));
 
     json_t *agents = json_array(), *links = json_array();
     for (size_t i = 0; i < result->n_agents && i < plan->n_members; i++) {

@@ -7,6 +7,7 @@
 #include "data/schema.h"
 #include "output/collected.h"
 #include "output/inference.h"
+#include "output/scores.h"
 #include "output/terminal.h"
 
 enum {
@@ -117,6 +118,7 @@ void collected_print_result(const struct collected *collected, FILE *stream)
                       terminal_number(result->objective, 10, &arena),
                       terminal_number(result->gradient_norm, 2, &arena),
                       terminal_number(result->error_estimate, 2, &arena));
+    scores_print(result->held_out, "Held-out scores", stream);
     if (result->n_x == problem->schema->width + (problem->intercept != 0)) {
         const int code = collected_exit_code(result->status);
         if (code != 0 && result->n_missing == 0)

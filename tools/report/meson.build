@@ -9,6 +9,7 @@ tools_sources += files(
   'outcome_section.c',
   'report.c',
   'residuals_section.c',
+  'scores_section.c',
   'trace.c',
   'weights.c',
   'weights_section.c',

@@ -58,6 +58,7 @@ void report_write(const struct report_run *runs, size_t count, FILE *stream)
                               : arena_printf(&arena, "%zu diging runs compared", count));
     fprintf(stream, "\n<style>\n%s</style></head>\n<body>\n", style);
     section_outcome(&page);
+    section_scores(&page);
     section_residuals(&page);
     section_network(&page);
     section_weights(&page);

@@ -21,6 +21,7 @@ struct page {
 };
 
 void section_outcome(const struct page *page);
+void section_scores(const struct page *page);
 void section_residuals(const struct page *page);
 void section_network(const struct page *page);
 void section_weights(const struct page *page);

@@ -83,6 +83,7 @@ static Dg__Reply *answer(struct host *host, const Dg__Request *request, struct a
         break;
     case DG__REQUEST__KIND_PROFILE:
     case DG__REQUEST__KIND_EVALUATE:
+    case DG__REQUEST__KIND_SCORE:
         site_answer(host->site, request, reply, arena);
         break;
     case DG__REQUEST__KIND_ARM:

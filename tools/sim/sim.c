@@ -31,6 +31,8 @@ struct sim *sim_create(const struct sim_setup *setup)
             .sim = sim, .number = i, .site = site_create(setup->tables[i]), .slowness = 1};
         host_forget(host);
     }
+    if (setup->test != NULL)
+        site_set_test_data(sim->hosts[0].site, setup->test);
     return sim;
 }
 

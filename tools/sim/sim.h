@@ -5,6 +5,7 @@
 
 #include "agent/agent.h"
 #include "coordinator/cluster.h"
+#include "predict/test_data.h"
 
 struct sim_weather {
     double loss;        /* the share of datagrams lost */
@@ -18,6 +19,7 @@ struct sim_setup {
     const struct graph *graph;
     const char *const *names;
     struct table *const *tables;
+    const struct test_data *test; /* of the first host; may be NULL */
     uint64_t seed;
     struct sim_weather weather;
     uint32_t payload_bytes; /* 0: as on a 1,280-byte path */

@@ -1,0 +1,1 @@
+tools_sources += files('encoding.c', 'forecast.c', 'saved.c', 'write.c')

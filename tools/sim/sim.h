@@ -19,10 +19,10 @@ struct sim_setup {
     const struct graph *graph;
     const char *const *names;
     struct table *const *tables;
-    const struct test_data *test; /* of the first host; may be NULL */
     uint64_t seed;
     struct sim_weather weather;
-    uint32_t payload_bytes; /* 0: as on a 1,280-byte path */
+    uint32_t payload_bytes;       /* 0: as on a 1,280-byte path */
+    const struct test_data *test; /* of the first host; may be NULL */
 };
 
 /* For tests. Either function may be NULL. */

@@ -31,6 +31,7 @@ subdir('common')
 subdir('daemon')
 subdir('tools')
 subdir('deploy')
+subdir('docs/examples')
 if get_option('tests')
   subdir('tests')
 endif

@@ -140,6 +140,7 @@ static bool start(struct daemon *daemon, struct sockets sockets, struct error *e
     daemon->site = site_create(daemon->setup.table);
     setup_warn_of_test_data(&daemon->setup);
     site_set_test_data(daemon->site, &daemon->setup.test);
+    site_set_plugins(daemon->site, &daemon->setup.plugins);
     daemon->site_worker = worker_create(loop);
     daemon->history.worker = worker_create(loop);
     reload_open(daemon);

@@ -18,6 +18,9 @@ static bool check(const struct options *options, struct error *error)
                setup.config->count == 1 ? "" : "s", setup.node->name, table_rows(setup.table));
     if (ok && !options->quiet && setup.test.table != NULL)
         printf("%s has %zu test rows\n", setup.node->name, table_rows(setup.test.table));
+    for (size_t k = 0; ok && !options->quiet && k < setup.plugins.count; k++)
+        printf("plug-in %s opens, with dimension %zu\n", setup.plugins.items[k]->name,
+               setup.plugins.items[k]->dimension);
     setup_free(&setup);
     return ok;
 }

@@ -79,9 +79,15 @@ static void hand_over(void *context)
     setup_free(&handover->old);
 }
 
+/* A plug-in may read anything, so each reload opens it anew. */
+static bool needs_new_site(const struct setup *newer, const struct setup *present)
+{
+    return newer->table != present->table || newer->plugins.count > 0 || present->plugins.count > 0;
+}
+
 static bool disturbs_runs(const struct setup *newer, const struct setup *present)
 {
-    return newer->digest != present->digest || newer->table != present->table;
+    return newer->digest != present->digest || needs_new_site(newer, present);
 }
 
 static void put_in_force(struct daemon *daemon)
@@ -96,7 +102,9 @@ static void put_in_force(struct daemon *daemon)
         .daemon = daemon,
         .old = daemon->setup,
         .test = test_data_retain(&newer->test),
-        .site = newer->table != daemon->setup.table ? site_create(newer->table) : NULL};
+        .site = needs_new_site(newer, &daemon->setup) ? site_create(newer->table) : NULL};
+    if (handover->site != NULL)
+        site_set_plugins(handover->site, &newer->plugins);
     daemon->setup = *newer;
     explicit_bzero(newer, sizeof *newer);
     worker_submit(daemon->site_worker, &handover->job);

@@ -115,6 +115,8 @@ bool setup_load_data(struct setup *setup, struct error *error)
     const struct config_node *node = setup->node;
     test_data_release(&setup->test);
     setup->test = test_data_load(node->test_data, &node->read_options);
+    if (!config_open_plugins(setup->config, node, &setup->plugins, error))
+        return false;
     const uint64_t stamp = stamp_data(node);
     if (stamp != 0 && stamp == setup->data_stamp)
         return true;
@@ -135,6 +137,7 @@ void setup_free(struct setup *setup)
 {
     table_release(setup->table);
     test_data_release(&setup->test);
+    plugins_release(&setup->plugins);
     config_free(setup->config);
     explicit_bzero(setup, sizeof *setup);
 }

@@ -13,6 +13,7 @@ struct setup {
     struct keyring keyring;
     uint32_t self;
     const struct config_node *node;
+    struct plugins plugins;
     struct table *table;
     struct test_data test; /* a bad file is noted here, and is not a failure to load */
     uint64_t data_stamp;   /* changes with the file and the way it is read; 0 if that is in doubt */

@@ -24,15 +24,20 @@ static const struct command {
     size_t least_operands, most_operands;
     const char *usage, *summary;
 } commands[] = {
-    {"local", command_local, OPTIONS_TEST_DATA | OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_OUT, 1, ANY,
+    {"local", command_local,
+     OPTIONS_TEST_DATA | OPTIONS_SHAPE | OPTIONS_PLUGIN | OPTIONS_RUN | OPTIONS_OUT, 1, ANY,
      "FILE...", "Start daemons on this machine, fit a model, and remove them again"},
     {"simulate", command_simulate,
-     OPTIONS_TEST_DATA | OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_WEATHER | OPTIONS_OUT, 1, ANY,
-     "FILE...", "Fit a model in one process, on a seeded virtual network and in virtual time"},
+     OPTIONS_TEST_DATA | OPTIONS_SHAPE | OPTIONS_PLUGIN | OPTIONS_RUN | OPTIONS_WEATHER |
+         OPTIONS_OUT,
+     1, ANY, "FILE...",
+     "Fit a model in one process, on a seeded virtual network and in virtual time"},
     {"init", command_init, OPTIONS_SHAPE | OPTIONS_INIT, 2, ANY, "DIR FILE...",
      "Write a configuration, a key and shards for a cluster on this machine"},
     {"bounds", command_bounds, OPTIONS_CONFIG | OPTIONS_SHAPE | OPTIONS_RUN, 0, ANY,
      "(FILE... | --config FILE)", "Print the steps and rates that the paper guarantees"},
+    {"check-plugin", command_check_plugin, OPTIONS_PLUGIN | OPTIONS_CHECK_PLUGIN | OPTIONS_SEED, 1,
+     2, "PLUGIN.so [FILE]", "Compare a plug-in's derivatives with finite differences"},
     {"keygen", command_keygen, 0, 0, 0, "", "Print a new cluster key"},
     {"status", command_status, OPTIONS_CONFIG, 0, 0, "--config FILE",
      "Show each agent and link, and what is wrong with them"},
@@ -57,7 +62,7 @@ static const struct command {
 static void print_overview(void)
 {
     enum {
-        COMMAND_INDENT = 11
+        COMMAND_INDENT = 16
     };
     puts("Usage: digingctl COMMAND [options]\n\n"
          "Fits one model to rows that stay on many hosts.\n\nCommands:");

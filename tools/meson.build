@@ -51,6 +51,7 @@ digingctl = executable(
   'digingctl',
   files(
     'commands/bounds.c',
+    'commands/check_plugin.c',
     'commands/init.c',
     'commands/keygen.c',
     'commands/local.c',

@@ -74,9 +74,14 @@ struct agent *agent_create(const struct plan *plan, uint32_t self, struct site *
                            struct error *error)
 {
     const Dg__Plan *message = plan->message;
-    const struct dataset *dataset =
-        site_dataset(site, message->problem->schema, message->members[self]->fingerprint, error);
-    if (dataset == NULL)
+    const uint64_t fingerprint = message->members[self]->fingerprint;
+    const struct dataset *dataset = NULL;
+    struct term *term = NULL;
+    if (plan->problem.plugin)
+        term = term_create(site_plugins(site), message->problem, fingerprint, error);
+    else
+        dataset = site_dataset(site, message->problem->schema, fingerprint, error);
+    if (dataset == NULL && term == NULL)
         return NULL;
     struct agent *agent = NEW(struct agent, 1);
     *agent = (struct agent){
@@ -96,7 +101,7 @@ struct agent *agent_create(const struct plan *plan, uint32_t self, struct site *
     vector_copy(agent->x, message->start, message->n_start);
     if (origin.checkpoint != NULL)
         report_restore(agent, origin.checkpoint);
-    agent->solver = solver_create(plan, self, dataset, agent->x, error);
+    agent->solver = solver_create(plan, self, dataset, term, agent->x, error);
     if (agent->solver != NULL)
         return agent;
     agent_free(agent);
@@ -269,6 +274,10 @@ static void end_round(struct agent *agent, uint64_t now_us)
     const Dg__Plan *plan = agent->plan->message;
     count_time(agent, now_us);
     agent->now.round += !agent->task.begins_epoch;
+    if (solver->term != NULL && solver->term->failed) {
+        agent_decide(agent, DG__ENDING__ENDING_FAILED, solver->term->failure.message, now_us);
+        return;
+    }
     if (solver->alarm == SOLVER_UNSTABLE) {
         cut_step(agent, now_us);
         return;

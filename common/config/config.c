@@ -8,12 +8,14 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/text.h"
+#include "config/plugin_section.h"
 #include "config/settings.h"
 #include "config/suggest.h"
 
 static const char *const cluster_keys[] = {"key_file", "datagram_bytes"};
-static const char *const node_keys[] = {"address",   "listen", "data",
-                                        "test_data", "peers",  "sends_to"};
+static const char *const node_keys[] = {"address",         "listen",     "data",
+                                        "test_data",       "peers",      "sends_to",
+                                        "plugin_argument", "plugin_data"};
 
 struct builder {
     struct config *config;
@@ -153,6 +155,14 @@ static bool set_node(struct builder *builder, struct config_node *node,
         node->test_data = anchor_path(config, value);
         return true;
     }
+    if (is(key, "plugin_data")) {
+        node->plugin_data = anchor_path(config, value);
+        return true;
+    }
+    if (is(key, "plugin_argument")) {
+        node->plugin_argument = arena_string(&config->arena, value);
+        return true;
+    }
     if (read_options_has(key))
         return read_options_set(&node->read_options, key, arena_string(&config->arena, value),
                                 error);
@@ -188,6 +198,22 @@ static bool read_node(struct builder *builder, const struct section *section)
     return true;
 }
 
+static bool read_plugin(struct builder *builder, const struct section *section)
+{
+    struct config *config = builder->config;
+    if (!plugin_section_begin(config, section, builder->error))
+        return false;
+    for (const struct setting *setting = section->settings; setting; setting = setting->next)
+        if (!check_setting(builder, section, setting) ||
+            !plugin_section_set(config, setting, anchor_path(config, setting->value),
+                                builder->error))
+            return false;
+    builder->line = section->line;
+    return config->plugins[config->plugin_count - 1].path != NULL ||
+           error_input(builder->error, "plug-in %s has no path; add `path = FILE.so`",
+                       section->name);
+}
+
 static bool read_sections(struct builder *builder)
 {
     struct config *config = builder->config;
@@ -201,11 +227,17 @@ static bool read_sections(struct builder *builder)
 
     for (const struct section *section = builder->sections; section; section = section->next) {
         builder->line = section->line;
+        if (is(section->kind, "plugin")) {
+            if (!read_plugin(builder, section))
+                return false;
+            continue;
+        }
         const bool node = is(section->kind, "node");
         if (!node && !is(section->kind, "cluster"))
-            return error_input(builder->error,
-                               "unknown section '%.60s'; write [cluster] or [node NAME]",
-                               section->kind);
+            return error_input(
+                builder->error,
+                "unknown section '%.60s'; write [cluster], [node NAME] or [plugin NAME]",
+                section->kind);
         if (!(node ? read_node(builder, section) : read_cluster(builder, section)))
             return false;
     }

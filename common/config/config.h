@@ -6,6 +6,7 @@
 #include "config/endpoint.h"
 #include "data/table.h"
 #include "graph/graph.h"
+#include "plugin/instance.h"
 
 enum {
     CONFIG_DEFAULT_PORT = 7400,
@@ -25,7 +26,8 @@ struct config_node {
     const char *data;      /* a path ready to open; NULL for a relay */
     const char *test_data; /* likewise; NULL if it has none */
     struct read_options read_options;
-    uint32_t line; /* of its heading */
+    const char *plugin_argument, *plugin_data; /* either may be NULL */
+    uint32_t line;                             /* of its heading */
 };
 
 struct config {
@@ -37,6 +39,8 @@ struct config {
     const char **names;        /* the same names, as a list */
     struct graph *graph;       /* not checked to be connected; see graph_require_connected() */
     const struct config_node **by_name;
+    struct plugin_source plugins[PLUGINS_MAX];
+    size_t plugin_count;
     struct arena arena;
 };
 
@@ -48,6 +52,10 @@ void config_free(struct config *config);
 
 /* The node's number, or GRAPH_NONE. Letter case does not matter. */
 uint32_t config_find(const struct config *config, const char *name);
+
+/* Opens every plug-in with the node's settings. Release `plugins` even after a failure. */
+bool config_open_plugins(const struct config *config, const struct config_node *node,
+                         struct plugins *plugins, struct error *error);
 
 /* Equal on hosts that agree on the names, their order and the arcs. */
 uint64_t config_digest(const struct config *config);

@@ -3,6 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+static const struct loss no_loss = {.name = "plugin",
+                                    .target_kind = DG__TARGET_KIND__TARGET_NUMBER};
+
 static bool is_positive(double value)
 {
     return isnormal(value) && value > 0;
@@ -57,13 +60,17 @@ bool problem_decode(struct problem *problem, const Dg__Problem *message, struct 
 {
     if (!message)
         return error_input(error, "the request holds no problem");
-    const struct loss *loss = loss_find(message->loss, error);
+    const bool plugin = *message->plugin != '\0';
+    if (plugin && (message->intercept || message->n_scale > 0))
+        return error_input(error, "problem: a plug-in has no intercept and no scales");
+    const struct loss *loss = plugin ? &no_loss : loss_find(message->loss, error);
     if (!loss || !check_numbers(message, error) || !check_schema(message, loss, error) ||
         !check_basis(message, error))
         return false;
 
     *problem = (struct problem){
         .loss = loss,
+        .plugin = plugin,
         .huber_delta = message->huber_delta,
         .l2 = message->l2,
         .share = message->share,

@@ -38,6 +38,7 @@ const struct loss *loss_find(const char *name, struct error *error);
 struct problem {
     const struct loss *loss;
     double huber_delta, l2, share;
+    bool plugin;     /* the objective is a plug-in's, and `loss` says nothing about it */
     bool restrained; /* by an l1 penalty or bounds, which are the solver's business */
     struct basis basis;
 };

@@ -1,1 +1,1 @@
-common_sources += files('site.c')
+common_sources += files('plugin_answer.c', 'site.c')

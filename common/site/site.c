@@ -7,6 +7,7 @@
 #include "data/schema.h"
 #include "linalg/linalg.h"
 #include "objective/objective.h"
+#include "site/plugin_answer.h"
 #include "solver/plan.h"
 
 struct site {
@@ -16,6 +17,7 @@ struct site {
     const struct dataset *dataset;
     uint8_t *schema;
     size_t schema_bytes;
+    struct plugins plugins;
 };
 
 struct site *site_create(struct table *table)
@@ -29,6 +31,16 @@ void site_set_test_data(struct site *site, const struct test_data *test)
 {
     test_data_release(&site->test);
     site->test = test_data_retain(test);
+}
+
+void site_set_plugins(struct site *site, const struct plugins *plugins)
+{
+    site->plugins = plugins_retain(plugins);
+}
+
+const struct plugins *site_plugins(const struct site *site)
+{
+    return &site->plugins;
 }
 
 static void forget_dataset(struct site *site)
@@ -46,6 +58,7 @@ void site_free(struct site *site)
     forget_dataset(site);
     test_data_release(&site->test);
     table_release(site->table);
+    plugins_release(&site->plugins);
     free(site);
 }
 
@@ -134,6 +147,8 @@ static bool evaluate(struct site *site, const Dg__Evaluate *ask, Dg__Evaluation 
     struct problem problem;
     if (ask->problem == NULL)
         return error_failed(error, "an evaluation names no problem");
+    if (*ask->problem->plugin != '\0')
+        return plugin_answer(&site->plugins, ask, out, arena, error);
     if (!problem_decode(&problem, ask->problem, error))
         return false;
     const size_t size = basis_dimension(&problem.basis);

@@ -7,6 +7,7 @@
 #include "control.pb-c.h"
 #include "data/dataset.h"
 #include "data/table.h"
+#include "plugin/instance.h"
 #include "predict/test_data.h"
 
 struct site;
@@ -17,6 +18,10 @@ void site_free(struct site *site);
 
 /* The rows that `score` is answered from, in place of any before. Takes its own reference. */
 void site_set_test_data(struct site *site, const struct test_data *test);
+
+/* Takes its own references. Call it at most once, before the site is used. */
+void site_set_plugins(struct site *site, const struct plugins *plugins);
+const struct plugins *site_plugins(const struct site *site);
 
 /* For `profile` and `evaluate`. Always fills in the reply, with a Fault if need be. */
 void site_answer(struct site *site, const Dg__Request *request, Dg__Reply *reply,

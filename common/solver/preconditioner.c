@@ -107,7 +107,10 @@ static void measure_stiffness(struct solver *s, int steps)
 
 static void measure_own(struct solver *s)
 {
-    objective_hessian(s->objective, s->x, CURVATURE_SAFE, s->preconditioner->own);
+    if (s->term != NULL)
+        term_hessian(s->term, s->x, CURVATURE_SAFE, s->preconditioner->own);
+    else
+        objective_hessian(s->objective, s->x, CURVATURE_SAFE, s->preconditioner->own);
     vector_copy(s->preconditioner->anchor, s->x, s->size);
 }
 
@@ -154,6 +157,8 @@ static bool has_moved(struct solver *s)
     double *move = s->scratch + s->size;
     for (size_t j = 0; j < s->size; j++)
         move[j] = s->x[j] - s->preconditioner->anchor[j];
+    if (problem->plugin) /* its curvature may change on any scale */
+        return vector_norm(move, s->size) > 1e-7 * vector_norm(s->x, s->size);
     const double scale =
         problem->loss->exponential ? 1 : fmin(problem->huber_delta, s->plan->message->metric->unit);
     return gauge_prediction_change(&s->plan->gauge, move, s->scratch) > 0.05 * scale;

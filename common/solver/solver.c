@@ -27,19 +27,20 @@ static void allocate_vectors(struct solver *s)
 }
 
 struct solver *solver_create(const struct plan *plan, uint32_t self, const struct dataset *dataset,
-                             const double *x, struct error *error)
+                             struct term *term, const double *x, struct error *error)
 {
     struct solver *s = NEW(struct solver, 1);
     *s = (struct solver){.plan = plan,
                          .self = self,
                          .shape = shape_of(plan),
                          .size = plan->size,
-                         .dataset = dataset};
+                         .dataset = dataset,
+                         .term = term};
     struct problem problem = plan->problem;
     if (plan->message->file_units)
         problem.basis.centre = problem.basis.scale = NULL;
-    s->objective = objective_create(&problem, dataset, error);
-    if (s->objective == NULL) {
+    s->objective = term == NULL ? objective_create(&problem, dataset, error) : NULL;
+    if (s->objective == NULL && term == NULL) {
         solver_free(s);
         return NULL;
     }
@@ -61,6 +62,7 @@ void solver_free(struct solver *s)
     if (s == NULL)
         return;
     objective_free(s->objective);
+    term_free(s->term);
     dataset_release(s->dataset);
     arena_free(&s->arena);
     free(s);
@@ -68,7 +70,8 @@ void solver_free(struct solver *s)
 
 void solver_evaluate(struct solver *s)
 {
-    s->value = objective_gradient(s->objective, s->x, s->gradient);
+    s->value = s->term != NULL ? term_gradient(s->term, s->x, s->gradient)
+                               : objective_gradient(s->objective, s->x, s->gradient);
 }
 
 void solver_track_gradient(struct solver *s)
@@ -134,8 +137,9 @@ static void take_reading(struct solver *s)
         basis_gradient_to_file(&s->plan->problem.basis, s->y, s->scratch);
         y = s->scratch;
     }
-    s->reading.objective = s->value + s->plan->problem.share * s->dataset->weight *
-                                          penalty_value(&s->plan->penalty, s->x);
+    const double weight = s->term != NULL ? 1 : s->dataset->weight;
+    s->reading.objective =
+        s->value + s->plan->problem.share * weight * penalty_value(&s->plan->penalty, s->x);
     s->reading.gradient_norm = vector_norm(y, s->size);
     s->reading.disagreement = vector_norm(in_file_units(s, s->drift, s->scratch), s->size);
     if (plan->n_reference > 0)
@@ -236,6 +240,8 @@ void solver_advance(struct solver *s, uint64_t round, bool second_exchange)
 
 double solver_work(const struct solver *s, bool begins_epoch, uint64_t round)
 {
+    if (s->term != NULL)
+        return TERM_COST;
     const double size = (double)s->size;
     const double per_round = objective_gradient_cost(s->objective) + 20 * size +
                              (s->plan->gauge.hessian != NULL ? size * size : 0);

@@ -4,6 +4,7 @@
 #define DIGING_SOLVER_SOLVER_H
 
 #include "objective/objective.h"
+#include "plugin/term.h"
 #include "solver/guard.h"
 #include "solver/proximal.h"
 #include "solver/shape.h"
@@ -29,6 +30,7 @@ struct solver {
     size_t size;
     const struct dataset *dataset;
     struct objective *objective;
+    struct term *term; /* for a plug-in, in place of those two */
 
     /* The epoch. */
     struct tuning tuning;
@@ -64,9 +66,10 @@ struct solver {
     struct arena arena;
 };
 
-/* Takes over the reference to the dataset, also on failure. `x` is in file units, or NULL. */
+/* Takes over the dataset or the term, of which one is NULL, also on failure. `x` is in file units,
+ * or NULL. */
 struct solver *solver_create(const struct plan *plan, uint32_t self, const struct dataset *dataset,
-                             const double *x, struct error *error);
+                             struct term *term, const double *x, struct error *error);
 void solver_free(struct solver *s);
 
 struct solver_epoch {

@@ -16,7 +16,9 @@ enum option_group {
     OPTIONS_DETACH = 1 << 5,
     OPTIONS_WAIT = 1 << 6,
     OPTIONS_INIT = 1 << 7,
-    OPTIONS_READ = 1 << 20, /* for a command that reads data files but takes no shape */
+    OPTIONS_READ = 1 << 20,   /* for a command that reads data files but takes no shape */
+    OPTIONS_PLUGIN = 1 << 25, /* for a command that opens a plug-in itself */
+    OPTIONS_CHECK_PLUGIN = 1 << 26,
     OPTIONS_REPORT = 1 << 11,
     OPTIONS_PREDICT = 1 << 24,
     OPTIONS_TEST_DATA = 1 << 25,
@@ -39,6 +41,7 @@ struct arguments {
     const char *topology;
     uint64_t base_port;
     struct read_options read; /* for every data file on the command line */
+    const char *plugin_argument;
 
     struct {
         double loss, burst, duplication, delay_ms, jitter_ms;

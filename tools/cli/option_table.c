@@ -48,6 +48,14 @@ const struct option_entry option_table[] = {
     {"loss", "NAME", OPTIONS_RUN, OPTION_TEXT, AT(run.loss),
      "squares, huber or logistic (default: logistic for a two-valued target, else squares)",
      NO_RANGE},
+    {"plugin", "NAME", OPTIONS_RUN, OPTION_TEXT, AT(run.plugin),
+     "Minimise the hosts' plug-in of this name instead of a loss; for local and simulate, the path "
+     "of its shared object", NO_RANGE},
+    {"plugin-argument", "TEXT", OPTIONS_PLUGIN, OPTION_TEXT, AT(plugin_argument),
+     "The argument that the plug-in opens with", NO_RANGE},
+    {"at", "POINT", OPTIONS_CHECK_PLUGIN, OPTION_MODEL, AT(run.start),
+     "Check at and around this point: numbers between commas, a file of them, or a result.json "
+     "(default 0)", NO_RANGE},
     {"l2", "X", OPTIONS_RUN, OPTION_NUMBER, AT(run.l2),
      "The ridge penalty (default: 0 for regression, 1/rows for classification)",
      BETWEEN(0, INFINITY)},

@@ -16,6 +16,7 @@ struct invocation {
 
 /* Each returns an exit code, or EXIT_SEE_ERROR having printed nothing on standard output. */
 int command_bounds(const struct invocation *call);
+int command_check_plugin(const struct invocation *call);
 int command_keygen(const struct invocation *call);
 int command_init(const struct invocation *call);
 int command_status(const struct invocation *call);
@@ -48,6 +49,8 @@ static inline struct shape_request invocation_shape_request(const struct invocat
         .seed = arguments->run.seed,
         .test_data = arguments->test_data,
         .read = arguments->read,
+        .plugin = arguments->run.plugin,
+        .plugin_argument = arguments->plugin_argument,
     };
 }
 

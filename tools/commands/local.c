@@ -13,8 +13,10 @@ int command_local(const struct invocation *call)
     if (local != NULL) {
         const struct run_identity identity = run_flow_identity(call->arena);
         const struct destination destination = invocation_destination(call);
-        code = run_flow(local_cluster_agents(local), &call->arguments.run, &identity, &destination,
-                        call->arena, call->error);
+        struct run_options options = call->arguments.run;
+        options.plugin = shape.plugin.name;
+        code = run_flow(local_cluster_agents(local), &options, &identity, &destination, call->arena,
+                        call->error);
         if (code == EXIT_SEE_ERROR)
             local_cluster_restore_names(local, call->error);
     }

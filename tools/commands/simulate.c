@@ -73,8 +73,8 @@ static struct run_identity identity_of(const struct arguments *arguments, struct
     for (size_t i = 0; i < arguments->operand_count; i++)
         hash = hash_word(hash, arguments->operands[i]);
     for (const struct option_entry *option = option_table; option->name != NULL; option++)
-        if ((option->groups &
-             (OPTIONS_SHAPE | OPTIONS_RUN | OPTIONS_WEATHER | OPTIONS_TEST_DATA)) != 0)
+        if ((option->groups & (OPTIONS_SHAPE | OPTIONS_PLUGIN | OPTIONS_RUN | OPTIONS_WEATHER |
+                               OPTIONS_TEST_DATA)) != 0)
             hash = hash_option(hash, option, (const char *)arguments + option->offset);
     return (struct run_identity){.name = arena_printf(arena, "sim-%012" PRIx64, hash >> 16),
                                  .token = hash | 1};
@@ -113,7 +113,9 @@ int command_simulate(const struct invocation *call)
     if (virtual != NULL) {
         const struct run_identity identity = identity_of(arguments, call->arena);
         const struct destination destination = invocation_destination(call);
-        code = run_flow(virtual_cluster_agents(virtual), &arguments->run, &identity, &destination,
+        struct run_options options = arguments->run;
+        options.plugin = shape.plugin.name;
+        code = run_flow(virtual_cluster_agents(virtual), &options, &identity, &destination,
                         call->arena, call->error);
     }
     if (code != EXIT_SEE_ERROR)

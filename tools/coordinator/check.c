@@ -63,7 +63,7 @@ static bool members_metric(struct checker *c, Dg__Metric *metric)
            metric_set_hessian(metric, pooled.hessian, c->plan->size, &c->arena, c->error);
 }
 
-/* Spoils the Hessian. */
+/* Spoils the Hessian, and leaves the step, which is to be subtracted, in `gradient`. */
 static double newton_step_length(struct checker *c, double *hessian, double *gradient)
 {
     const size_t size = c->plan->size;
@@ -78,8 +78,9 @@ static double newton_step_length(struct checker *c, double *hessian, double *gra
     vector_copy(proximal->z, c->model, size);
     if (!proximal_solve(proximal, &(struct proximal_task){gradient, c->model, 1, 1, 100 + size}))
         return INFINITY;
-    vector_add(proximal->z, -1, c->model, size);
-    return relative(c, proximal->z);
+    vector_copy(gradient, c->model, size);
+    vector_add(gradient, -1, proximal->z, size);
+    return relative(c, gradient);
 }
 
 static bool estimate_by_hessian(struct checker *c, const struct pooled *pooled, struct check *check)
@@ -105,6 +106,47 @@ static bool estimate_by_hessian(struct checker *c, const struct pooled *pooled, 
     /* So little curvature that any slope along a direction taken for flat fails the check. */
     metric_fill_flat(&metric, 1e-6 * metric.most_curvature, hessian, size);
     check->error_estimate = newton_step_length(c, hessian, pooled->gradient);
+    return true;
+}
+
+/* An unknown that a bound or the l1 penalty holds fast may curve in any way. */
+static double strict_step_length(struct checker *c, const double *triangle, const double *gradient,
+                                 double *step)
+{
+    const size_t size = c->plan->size;
+    double *hessian = ARENA_NEW(&c->arena, double, size *size);
+    symmetric_unpack(triangle, hessian, size);
+    for (size_t j = 0; j < size && c->plan->penalty.present; j++) {
+        const struct interval slopes = penalty_slopes(&c->plan->penalty, 1, j, c->model[j]);
+        if (!(slopes.low < -gradient[j] && -gradient[j] < slopes.high))
+            continue;
+        for (size_t k = 0; k < size; k++)
+            hessian[j * size + k] = hessian[k * size + j] = 0;
+        hessian[j * size + j] = c->plan->message->metric->most_curvature;
+    }
+    if (!cholesky_factor(arena_copy(&c->arena, hessian, size * size, sizeof(double)), size))
+        return INFINITY;
+    vector_copy(step, gradient, size);
+    return newton_step_length(c, hessian, step);
+}
+
+/* A plug-in need not be convex, so its Hessian gets no help to be definite. It must also be so a
+ * little past the Newton step, or an inflection would pass for a minimum. */
+static bool estimate_strictly(struct checker *c, const struct pooled *pooled, double *estimate)
+{
+    const size_t size = c->plan->size;
+    double *step = ARENA_NEW(&c->arena, double, size);
+    *estimate = strict_step_length(c, pooled->hessian, pooled->gradient, step);
+    if (!(*estimate <= c->plan->message->tolerance))
+        return true;
+    Dg__Evaluate ask = at_model(c);
+    ask.hessian = true;
+    ask.x = arena_copy(&c->arena, c->model, size, sizeof(double));
+    vector_add(ask.x, -4, step, size);
+    struct pooled beyond;
+    if (!evaluate(c, &ask, &beyond, &c->arena))
+        return false;
+    *estimate = fmax(*estimate, strict_step_length(c, beyond.hessian, pooled->gradient, step));
     return true;
 }
 
@@ -173,6 +215,8 @@ static bool run_check(struct checker *c, struct check *check)
     penalty_complete_gradient(&plan->penalty, c->model, subgradient);
     basis_gradient_to_file(&plan->problem.basis, subgradient, c->scratch);
     check->gradient_norm = vector_norm(c->scratch, plan->size);
+    if (plan->problem.plugin)
+        return estimate_strictly(c, &pooled, &check->error_estimate);
     return wide ? estimate_by_products(c, subgradient, &check->error_estimate)
                 : estimate_by_hessian(c, &pooled, check);
 }

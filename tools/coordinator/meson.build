@@ -12,5 +12,6 @@ tools_sources += files(
   'roster.c',
   'run_options.c',
   'survey.c',
+  'survey_plugin.c',
   'theory.c',
 )

@@ -177,8 +177,25 @@ static const char *divergence_advice(const struct plan *plan)
 {
     if (plan->method->fragile && plan->graph->directed)
         return "on one-way links this method may have no stable step, so use push-diging or auto";
+    if (plan->problem.plugin && plan->message->tuning->guarded)
+        return "check that the plug-in's objective has a minimum, or try another --start";
     return plan->message->tuning->guarded ? "check the data for extreme values"
                                           : "use a smaller --step, or leave it out";
+}
+
+static const char *plugin_doubt(const struct plan *plan, double estimate, struct arena *arena)
+{
+    const char *name = plan->message->problem->plugin;
+    if (isinf(estimate))
+        return arena_printf(arena,
+                            "plug-in %s: the agents settled on a saddle, a maximum or a flat "
+                            "stretch, which is no strict minimum; try another --start, or add --l2",
+                            name);
+    return arena_printf(
+        arena,
+        "plug-in %s: the agents settled, but the check puts the relative error at %.1e, above "
+        "--tol; the minimum may be too flat, so add --l2 or raise --tol",
+        name, estimate);
 }
 
 void outcome_judge(const struct plan *plan, const struct outcome *outcome,
@@ -206,6 +223,8 @@ void outcome_judge(const struct plan *plan, const struct outcome *outcome,
             set_status(result, "failed",
                        "the agents that remain have no rows; bring the others back and run again",
                        arena);
+        else if (plan->problem.plugin)
+            set_status(result, "failed", plugin_doubt(plan, result->error_estimate, arena), arena);
         else
             set_status(
                 result, "failed",

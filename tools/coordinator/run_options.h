@@ -16,6 +16,7 @@ struct run_options {
     const char *loss; /* NULL: by the target */
     double l2;        /* NaN: by the loss */
     double l1;
+    const char *plugin;        /* its name on the hosts; NULL for a loss on their rows */
     const char *lower, *upper; /* bounds on the weights, as typed; NULL for none */
     bool non_negative;
     double huber_delta;

@@ -8,6 +8,7 @@
 #include "coordinator/ask.h"
 #include "coordinator/limits.h"
 #include "coordinator/metric.h"
+#include "coordinator/survey_plugin.h"
 #include "data/schema.h"
 #include "linalg/linalg.h"
 #include "objective/objective.h"
@@ -281,6 +282,8 @@ static bool measure_curvature(struct survey *s, bool with_smoothness)
 bool survey_data(struct cluster *cluster, const struct run_options *options, bool with_smoothness,
                  Dg__Plan *plan, struct notes *warnings, struct arena *arena, struct error *error)
 {
+    if (options->plugin != NULL)
+        return survey_plugin(cluster, options, plan, arena, error);
     struct survey s = {.cluster = cluster,
                        .options = options,
                        .plan = plan,

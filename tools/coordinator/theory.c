@@ -30,6 +30,9 @@ bool theory_measure(struct cluster *cluster, const struct network *network, cons
                     struct theory *theory, struct notes *warnings, struct arena *arena,
                     struct error *error)
 {
+    if (*plan->problem->plugin != '\0')
+        return error_input(error, "the paper's bounds need L and μ, which a plug-in does not "
+                                  "state; run it with a numeric --step, or none");
     Dg__Problem unscaled = *plan->problem;
     unscaled.n_centre = unscaled.n_scale = 0;
     unscaled.centre = unscaled.scale = NULL;

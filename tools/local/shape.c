@@ -2,10 +2,13 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "config/config.h"
 #include "graph/topology.h"
 
 static bool check_file(const char *path, struct error *error)
@@ -40,6 +43,40 @@ static bool check_request(const struct shape_request *request, struct error *err
     return request->test_data == NULL || check_file(request->test_data, error);
 }
 
+const char *shape_plugin_name(const char *path, struct arena *arena)
+{
+    const char *slash = strrchr(path, '/');
+    char *name = arena_string(arena, slash != NULL ? slash + 1 : path);
+    name[strcspn(name, ".")] = '\0';
+    struct error ignored;
+    return config_check_name(name, &ignored) ? name : "plugin";
+}
+
+static bool adopt_plugin(struct shape *shape, const struct shape_request *request,
+                         struct arena *arena, struct error *error)
+{
+    const char *argument = request->plugin_argument;
+    char path[PATH_MAX];
+    if (request->plugin == NULL)
+        return argument == NULL ||
+               error_input(error, "--plugin-argument needs a plug-in; add --plugin PATH");
+    if (realpath(request->plugin, path) == NULL)
+        return error_input(
+            error, "--plugin: %s cannot be read (%s); here, give the path of the shared object",
+            request->plugin, strerror(errno));
+    if (request->file_count == 1 && request->agents > 1)
+        return error_input(
+            error, "--agents: a plug-in's file cannot be cut up; give one file for each agent");
+    if (!request->simulated &&
+        (!shape_can_name(path) || (argument != NULL && !shape_can_name(argument))))
+        return error_input(error, "--plugin: its path and argument go into a configuration file; "
+                                  "leave out quotes, '#', ';' and spaces at either end");
+    shape->plugin = (struct plugin_source){.name = shape_plugin_name(request->plugin, arena),
+                                           .path = arena_string(arena, path),
+                                           .argument = argument};
+    return true;
+}
+
 bool shape_open(struct shape *shape, const struct shape_request *request, struct arena *arena,
                 struct error *error)
 {
@@ -47,7 +84,9 @@ bool shape_open(struct shape *shape, const struct shape_request *request, struct
         return false;
     *shape = (struct shape){.count = (uint32_t)request->file_count, .files = request->files};
     shape->read = request->read;
-    if (request->file_count == 1) {
+    if (!adopt_plugin(shape, request, arena, error))
+        return false;
+    if (request->file_count == 1 && request->plugin == NULL) {
         shape->count = request->agents != 0 ? (uint32_t)request->agents : SHAPE_DEFAULT_AGENTS;
         shape->shared_file = shape->count > 1;
     }
@@ -107,9 +146,15 @@ char *shape_config(const struct shape *shape, const struct placement *placements
 {
     struct notes text = {.arena = arena};
     notes_add(&text, "[cluster]\nkey_file = %s\n", key_file);
+    const struct plugin_source *plugin = &shape->plugin;
+    if (plugin->name != NULL)
+        notes_add(&text, "\n[plugin %s]\npath = %s\n", plugin->name, plugin->path);
+    if (plugin->argument != NULL)
+        notes_add(&text, "argument = %s\n", plugin->argument);
     for (uint32_t i = 0; i < shape->count; i++) {
-        notes_add(&text, "\n[node %s]\naddress = 127.0.0.1:%u\ndata = %s\n", shape->names[i],
-                  placements[i].port, placements[i].data);
+        notes_add(&text, "\n[node %s]\naddress = 127.0.0.1:%u\n%s = %s\n", shape->names[i],
+                  placements[i].port, plugin->name != NULL ? "plugin_data" : "data",
+                  placements[i].data);
         if (placements[i].test_data != NULL)
             notes_add(&text, "test_data = %s\n", placements[i].test_data);
         if (!placements[i].whole)

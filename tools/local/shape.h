@@ -5,6 +5,7 @@
 #include "base/arena.h"
 #include "data/table.h"
 #include "graph/graph.h"
+#include "plugin/instance.h"
 
 enum {
     SHAPE_DEFAULT_AGENTS = 4,
@@ -20,6 +21,7 @@ struct shape_request {
     const char *topology;
     uint64_t seed;
     struct read_options read;
+    const char *plugin, *plugin_argument; /* a path and its argument; either may be NULL */
     bool simulated; /* no agent needs a process, so there may be more of them */
 };
 
@@ -31,6 +33,7 @@ struct shape {
     struct read_options read;
     const char *test_data; /* the first agent holds all of it; or NULL */
     struct graph *graph;
+    struct plugin_source plugin; /* if it has a name, the files are its data and not tables */
 };
 
 /* Checks that the files can be opened. Borrows them, and uses `arena`. Fails with an ERROR_INPUT,
@@ -38,6 +41,9 @@ struct shape {
 bool shape_open(struct shape *shape, const struct shape_request *request, struct arena *arena,
                 struct error *error);
 void shape_close(struct shape *shape);
+
+/* What a plug-in that is given by its path is called. */
+const char *shape_plugin_name(const char *path, struct arena *arena);
 
 /* Where one agent lives, and what it reads. */
 struct placement {

@@ -94,6 +94,23 @@ static bool load_tables(const struct shape *shape, struct table **tables, struct
     return ok;
 }
 
+static bool open_plugins(const struct shape *shape, struct table **tables, struct plugins *plugins,
+                         struct error *error)
+{
+    struct plugin_source source = shape->plugin;
+    for (uint32_t i = 0; i < shape->count; i++) {
+        tables[i] = table_empty();
+        source.data = shape->files[i];
+        plugins[i].items[0] = plugin_open(&source, shape->names[i], error);
+        if (plugins[i].items[0] == NULL) {
+            error_prefix(error, "%s", shape->names[i]);
+            return false;
+        }
+        plugins[i].count = 1;
+    }
+    return true;
+}
+
 static struct virtual_cluster *create(const struct sim_setup *setup)
 {
     struct virtual_cluster *virtual = NEW(struct virtual_cluster, 1);
@@ -112,16 +129,23 @@ struct virtual_cluster *virtual_cluster_start(const struct shape *shape, struct 
                                               uint64_t seed, struct error *error)
 {
     struct table **tables = NEW(struct table *, shape->count);
+    struct plugins *plugins = NEW(struct plugins, shape->count);
     struct test_data test = test_data_load(shape->test_data, &shape->read);
     const struct sim_setup setup = {.graph = shape->graph,
                                     .names = shape->names,
                                     .tables = tables,
                                     .test = &test,
+                                    .plugins = plugins,
                                     .seed = seed,
                                     .weather = weather};
-    struct virtual_cluster *virtual = load_tables(shape, tables, error) ? create(&setup) : NULL;
-    for (uint32_t i = 0; i < shape->count; i++)
+    const bool ok = shape->plugin.name != NULL ? open_plugins(shape, tables, plugins, error)
+                                               : load_tables(shape, tables, error);
+    struct virtual_cluster *virtual = ok ? create(&setup) : NULL;
+    for (uint32_t i = 0; i < shape->count; i++) {
         table_release(tables[i]);
+        plugins_release(&plugins[i]);
+    }
+    free(plugins);
     test_data_release(&test);
     free(tables);
     return virtual;

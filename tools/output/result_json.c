@@ -85,6 +85,8 @@ static void put(json_t *object, const char *key, json_t *value)
 static void put_settings(json_t *object, const Dg__Plan *plan)
 {
     put(object, "loss", output_text(plan->problem->loss));
+    put(object, "plugin",
+        output_text(*plan->problem->plugin != '\0' ? plan->problem->plugin : NULL));
     put(object, "huber_delta", output_number(plan->problem->huber_delta));
     put(object, "l2", output_number(plan->problem->l2));
     put(object, "l1", output_number(plan->problem->l1));

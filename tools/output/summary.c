@@ -44,6 +44,13 @@ void collected_print_plan(const Dg__Plan *plan, FILE *stream)
     char l1[32] = "";
     if (problem->l1 > 0)
         snprintf(l1, sizeof l1, ", l1 %.6g", problem->l1);
+    if (*problem->plugin != '\0') {
+        terminal_line(
+            stream, "Run %s: plug-in %s, l2 %.6g%s, algorithm %s; %u unknown%s, %zu agent%s",
+            plan->run, problem->plugin, problem->l2, l1, plan->algorithm, problem->schema->width,
+            plural(problem->schema->width), plan->n_members, plural(plan->n_members));
+        return;
+    }
     terminal_line(stream,
                   "Run %s: %s loss, l2 %.6g%s, algorithm %s; %" PRIu64
                   " row%s, %u feature%s, %zu agent%s",
@@ -88,8 +95,10 @@ static void print_weights(const Dg__Problem *problem, const Dg__Result *result, 
 
     char **names = schema_feature_names(problem->schema, arena);
     struct columns table = {errors != NULL ? "lrrrrr" : "lr", {.arena = arena}};
+    const bool plugin = *problem->plugin != '\0';
     columns_add_row(&table,
-                    (const char *[]){"feature", "weight", "std. error", "2.5%", "97.5%", "p"});
+                    (const char *[]){plugin ? "unknown" : "feature", plugin ? "value" : "weight",
+                                     "std. error", "2.5%", "97.5%", "p"});
     for (uint32_t k = 0; k < shown; k++)
         add_weight(&table, names[order[k]], x[order[k]], errors != NULL ? &errors[order[k]] : NULL);
     if (problem->intercept)

@@ -29,6 +29,8 @@ struct sim *sim_create(const struct sim_setup *setup)
         struct host *host = &sim->hosts[i];
         *host = (struct host){
             .sim = sim, .number = i, .site = site_create(setup->tables[i]), .slowness = 1};
+        if (setup->plugins != NULL)
+            site_set_plugins(host->site, &setup->plugins[i]);
         host_forget(host);
     }
     if (setup->test != NULL)

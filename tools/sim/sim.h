@@ -19,6 +19,7 @@ struct sim_setup {
     const struct graph *graph;
     const char *const *names;
     struct table *const *tables;
+    const struct plugins *plugins; /* one set a host, or NULL */
     uint64_t seed;
     struct sim_weather weather;
     uint32_t payload_bytes;       /* 0: as on a 1,280-byte path */

@@ -106,7 +106,7 @@ static void fill_missing_curvature(double *triangle, size_t size)
         most = fmax(most, triangle[triangle_size(j + 1) - 1]);
     for (size_t j = 0; j < size; j++) {
         double *entry = &triangle[triangle_size(j + 1) - 1];
-        *entry = !isnormal(most) ? 1 : *entry > DBL_EPSILON * most ? *entry * (1 + 1e-6) : most;
+        *entry = !isnormal(most) ? 1 : *entry > DBL_EPSILON * DBL_EPSILON * most ? *entry * (1 + 1e-6) : most;
     }
 }
 
@@ -126,6 +126,11 @@ static bool measure_start(struct cluster *cluster, Dg__Plan *plan, struct arena 
     fill_missing_curvature(pooled.hessian, size);
     if (!metric_set_hessian(metric, pooled.hessian, size, arena, error))
         return false;
+    /* Unknowns in very different units only look flat beside each other. */
+    double *matrix = ARENA_NEW(arena, double, size *size);
+    symmetric_unpack(pooled.hessian, matrix, size);
+    if (cholesky_factor(matrix, size))
+        metric->n_flat = 0;
     metric->unit = 1;
     metric->gradient_size = 1e-3 * metric->most_curvature;
     for (uint32_t i = 0; i < cluster->count; i++) {

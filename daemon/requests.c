@@ -294,6 +294,7 @@ void requests_answer(struct call *call)
             answer_reserve(call);
         break;
     case DG__REQUEST__KIND_PROFILE:
+    case DG__REQUEST__KIND_DESCRIBE:
     case DG__REQUEST__KIND_EVALUATE:
     case DG__REQUEST__KIND_SCORE:
         answer_from_site(call);

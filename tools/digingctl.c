@@ -38,6 +38,9 @@ static const struct command {
      "(FILE... | --config FILE)", "Print the steps and rates that the paper guarantees"},
     {"check-plugin", command_check_plugin, OPTIONS_PLUGIN | OPTIONS_CHECK_PLUGIN | OPTIONS_SEED, 1,
      2, "PLUGIN.so [FILE]", "Compare a plug-in's derivatives with finite differences"},
+    {"describe", command_describe, OPTIONS_CONFIG | OPTIONS_SHAPE | OPTIONS_RUN, 0, ANY,
+     "(FILE... | --config FILE)",
+     "Show each site's columns, and everywhere that the sites disagree"},
     {"keygen", command_keygen, 0, 0, 0, "", "Print a new cluster key"},
     {"status", command_status, OPTIONS_CONFIG, 0, 0, "--config FILE",
      "Show each agent and link, and what is wrong with them"},
@@ -138,6 +141,15 @@ static const char *take_name(char **words, size_t *count)
     return NULL;
 }
 
+/* The readers word their remedies for a configuration, and here there is none. */
+static void point_to_read_option(struct error *error)
+{
+    const struct error plain = *error;
+    if (strstr(plain.message, "for this node") != NULL ||
+        strstr(plain.message, "`text_columns`") != NULL)
+        error_set(error, plain.kind, "%s (give a setting as --read KEY=VALUE)", plain.message);
+}
+
 static int dispatch(struct invocation *call, char **words, size_t count)
 {
     struct arguments *arguments = &call->arguments;
@@ -172,7 +184,11 @@ static int dispatch(struct invocation *call, char **words, size_t count)
         if (call->cluster == NULL)
             return EXIT_SEE_ERROR;
     }
-    return command->run(call);
+    const int code = command->run(call);
+    if (code == EXIT_SEE_ERROR && arguments->config == NULL &&
+        (command->groups & (OPTIONS_SHAPE | OPTIONS_READ)) != 0)
+        point_to_read_option(call->error);
+    return code;
 }
 
 static int report_error(const struct error *error, bool json)

@@ -4,6 +4,9 @@ tools_sources = files(
   'cli/help.c',
   'cli/numbers.c',
   'cli/option_table.c',
+  'describe/comparison.c',
+  'describe/findings.c',
+  'describe/print.c',
   'flow/health.c',
   'flow/interrupt.c',
   'flow/query.c',
@@ -52,6 +55,7 @@ digingctl = executable(
   files(
     'commands/bounds.c',
     'commands/check_plugin.c',
+    'commands/describe.c',
     'commands/init.c',
     'commands/keygen.c',
     'commands/local.c',

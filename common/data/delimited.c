@@ -122,8 +122,7 @@ static bool read_rows(struct sheet *sheet, const struct block *block, struct err
     return true;
 }
 
-/* "id", "patient_id", "Patient ID" or "PatientId". */
-static bool is_named_id(const char *name)
+bool name_looks_like_id(const char *name)
 {
     const size_t size = strlen(name);
     if (size < 2 || strcasecmp(name + size - 2, "id") != 0)
@@ -141,7 +140,7 @@ static int compare_cells(const void *a, const void *b)
 /* Words that hardly repeat, or whole numbers that hardly repeat under the name of an id. */
 static bool is_identifier(const struct sheet *survey, size_t column)
 {
-    const bool named_id = is_named_id(survey->names.items[column]);
+    const bool named_id = name_looks_like_id(survey->names.items[column]);
     uint64_t cells[SURVEY_ROWS];
     size_t count = 0, present = 0, distinct = 0;
     for (size_t i = 0; i < survey->rows; i++) {
@@ -161,8 +160,8 @@ static bool is_identifier(const struct sheet *survey, size_t column)
 
 static bool may_be_identifier(const struct sheet *sheet, size_t column)
 {
-    return !sheet->columns[column].as_text &&
-           (sheet->columns[column].levels != NULL || is_named_id(sheet->names.items[column]));
+    return !sheet->columns[column].as_text && (sheet->columns[column].levels != NULL ||
+                                               name_looks_like_id(sheet->names.items[column]));
 }
 
 /* A short block makes any column look unique, so the file's first rows decide for all blocks. */

@@ -42,6 +42,9 @@ struct sample {
 /* Sets the columns, the header and where the body starts. */
 bool header_detect(struct dialect *dialect, const struct sample *sample, struct error *error);
 
+/* Such as "csv, semicolon, decimal comma, header, gzip". */
+const char *dialect_in_words(const struct dialect *dialect, struct arena *arena);
+
 /* Reads a SETTINGS_LINE, and writes one that pins a dialect down (to be freed). */
 bool read_options_parse_line(struct read_options *options, struct span line, struct error *error);
 char *read_options_format_line(const struct read_options *options);

@@ -6,6 +6,7 @@ common_sources += files(
   'choice.c',
   'dataset.c',
   'delimited.c',
+  'description.c',
   'dialect.c',
   'encode.c',
   'header.c',

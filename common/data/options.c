@@ -216,3 +216,16 @@ char *read_options_format_line(const struct read_options *options)
     arena_free(&arena);
     return copy;
 }
+
+const char *dialect_in_words(const struct dialect *dialect, struct arena *arena)
+{
+    const struct read_options *options = &dialect->options;
+    const char *words = "libsvm";
+    if (options->format == READ_DELIMITED && dialect->columns > 0)
+        words = arena_printf(
+            arena, "csv, %s, decimal %s, %sheader", word_text(delimiters, options->delimiter),
+            word_text(decimals, dialect->style.decimal), options->header == READ_YES ? "" : "no ");
+    if (dialect->source->encoding != NULL)
+        words = arena_printf(arena, "%s, %s", words, dialect->source->encoding);
+    return dialect->source->packed ? arena_printf(arena, "%s, gzip", words) : words;
+}

@@ -288,26 +288,14 @@ static bool profile_rows(struct profiler *p)
 static void describe_file(Dg__Profile *profile, const struct sheet *sheet, struct notes *notes)
 {
     profile->file = arena_string(notes->arena, sheet->name);
-    profile->layout = sheet->libsvm  ? DG__LAYOUT__LAYOUT_LIBSVM
-                      : sheet->named ? DG__LAYOUT__LAYOUT_NAMED
-                                     : DG__LAYOUT__LAYOUT_POSITIONAL;
+    profile->layout = sheet_layout(sheet);
     profile->match_case = sheet->match_case;
     profile->repeated_names = sheet->repeated_names;
     profile->n_header = sheet->names.count;
     profile->header = ARENA_NEW(notes->arena, char *, sheet->names.count);
     for (size_t i = 0; i < sheet->names.count; i++)
         profile->header[i] = arena_string(notes->arena, sheet->names.items[i]);
-    if (sheet->title_lines > 0)
-        notes_add(notes, "%s: passed over %zu title line%s above the table", sheet->name,
-                  sheet->title_lines, sheet->title_lines == 1 ? "" : "s");
-    if (sheet->legacy_text)
-        notes_add(notes,
-                  "%s: is not UTF-8, and was read as Windows-1252; if that is wrong, set "
-                  "`encoding` for this node",
-                  sheet->name);
-    if (sheet->repeated_names)
-        notes_add(notes, "%s: some columns share a name; the later ones end in .2, .3 and so on",
-                  sheet->name);
+    sheet_add_notes(sheet, notes);
 }
 
 Dg__Profile *table_profile(const struct table *table, const Dg__Selection *selection,

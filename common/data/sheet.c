@@ -149,3 +149,25 @@ bool sheet_read_cell(struct sheet *sheet, size_t column, const struct field *fie
     return kind != CELL_TEXT || intern(&sheet->columns[column], &text, cell) ||
            error_too_large(error, sheet->name);
 }
+
+Dg__Layout sheet_layout(const struct sheet *sheet)
+{
+    return sheet->libsvm  ? DG__LAYOUT__LAYOUT_LIBSVM
+           : sheet->named ? DG__LAYOUT__LAYOUT_NAMED
+                          : DG__LAYOUT__LAYOUT_POSITIONAL;
+}
+
+void sheet_add_notes(const struct sheet *sheet, struct notes *notes)
+{
+    if (sheet->title_lines > 0)
+        notes_add(notes, "%s: passed over %zu title line%s above the table", sheet->name,
+                  sheet->title_lines, sheet->title_lines == 1 ? "" : "s");
+    if (sheet->legacy_text)
+        notes_add(notes,
+                  "%s: is not UTF-8, and was read as Windows-1252; if that is wrong, set "
+                  "`encoding` for this node",
+                  sheet->name);
+    if (sheet->repeated_names)
+        notes_add(notes, "%s: some columns share a name; the later ones end in .2, .3 and so on",
+                  sheet->name);
+}

@@ -30,6 +30,7 @@ struct sheet {
     atomic_size_t references;
     struct arena arena;
     const char *name;
+    const char *format; /* as detected, in words */
     bool libsvm, named, match_case, repeated_names, legacy_text;
     size_t title_lines;
     struct names names; /* LIBSVM has one column, its label */
@@ -64,6 +65,13 @@ struct block {
 
 struct sheet *sheet_create(const char *name);
 void sheet_release(struct sheet *sheet);
+
+Dg__Layout sheet_layout(const struct sheet *sheet);
+/* Warns of whatever was assumed in reading it. */
+void sheet_add_notes(const struct sheet *sheet, struct notes *notes);
+
+/* "id", "patient_id", "Patient ID" or "PatientId". */
+bool name_looks_like_id(const char *name);
 
 /* Zeroed, or NULL; in huge pages where it is large and the system has them. Release with free(). */
 void *sheet_allocate(size_t rows, size_t row_bytes);

@@ -17,11 +17,20 @@
 enum {
     STEP_BYTES = 1 << 20,
     SHED_BYTES = 4 << 20,
+    SPILL_BYTES = 16 << 20,
 };
 
+/* Text in the making. Past SPILL_BYTES it moves to a file with no name, if one can be made. */
 struct buffer {
     char *bytes;
     size_t size, capacity;
+    enum {
+        SPOOL_UNTRIED,
+        SPOOL_OPEN,
+        SPOOL_UNAVAILABLE
+    } state;
+    int spool;
+    size_t spilled; /* the bytes before `bytes` */
 };
 
 bool error_too_large(struct error *error, const char *name)
@@ -32,28 +41,74 @@ bool error_too_large(struct error *error, const char *name)
                        name);
 }
 
+static bool buffer_spill(struct buffer *buffer, const char *name, struct error *error)
+{
+    const char *folder = getenv("TMPDIR");
+    folder = folder != NULL && *folder != '\0' ? folder : "/var/tmp";
+    if (buffer->state == SPOOL_UNTRIED) {
+        buffer->spool = open(folder, O_TMPFILE | O_EXCL | O_RDWR | O_CLOEXEC, 0600);
+        buffer->state = buffer->spool >= 0 ? SPOOL_OPEN : SPOOL_UNAVAILABLE;
+    }
+    if (buffer->state != SPOOL_OPEN)
+        return true;
+    for (size_t done = 0; done < buffer->size;) {
+        const ssize_t put =
+            TEMP_FAILURE_RETRY(write(buffer->spool, buffer->bytes + done, buffer->size - done));
+        if (put <= 0)
+            return error_input(error, "%s: cannot be unpacked in %s (%s); make room, or set TMPDIR",
+                               name, folder, strerror(errno));
+        done += (size_t)put;
+    }
+    buffer->spilled += buffer->size;
+    buffer->size = 0;
+    return true;
+}
+
 /* Makes room for STEP_BYTES more. */
 static bool buffer_reserve(struct buffer *buffer, const char *name, struct error *error)
 {
-    if (buffer->size >> 20 >= TABLE_MAX_INFLATED_MIB)
+    if ((buffer->spilled + buffer->size) >> 20 >= TABLE_MAX_INFLATED_MIB)
         return error_input(error,
                            "%s: unpacks to more than the limit of %d MiB; store it as a plain "
                            "UTF-8 file, which has no such limit",
                            name, TABLE_MAX_INFLATED_MIB);
+    if (buffer->size >= SPILL_BYTES && !buffer_spill(buffer, name, error))
+        return false;
     if (buffer->capacity - buffer->size >= STEP_BYTES)
         return true;
     const size_t capacity = buffer->capacity + buffer->capacity / 2 + STEP_BYTES;
     char *bytes = realloc(buffer->bytes, capacity);
     if (bytes == NULL)
         return error_too_large(error, name);
-    *buffer = (struct buffer){bytes, buffer->size, capacity};
+    buffer->bytes = bytes;
+    buffer->capacity = capacity;
+    return true;
+}
+
+static bool map_spool(struct source *source, struct buffer *buffer, struct error *error)
+{
+    if (!buffer_spill(buffer, source->name, error))
+        return false;
+    char *bytes = mmap(NULL, buffer->spilled, PROT_READ, MAP_PRIVATE, buffer->spool, 0);
+    if (bytes == MAP_FAILED)
+        return error_too_large(error, source->name);
+    source->mapped = bytes;
+    source->mapped_bytes = buffer->spilled;
+    source->text = (struct span){bytes, bytes + buffer->spilled};
     return true;
 }
 
 /* Makes the buffer the source's text. It is owned, and later freed, even after a failure. */
-static bool source_take(struct source *source, struct buffer buffer, bool ok)
+static bool source_take(struct source *source, struct buffer buffer, bool ok, struct error *error)
 {
     source_close(source);
+    if (buffer.state == SPOOL_OPEN) {
+        source->text = span_of("");
+        ok = ok && map_spool(source, &buffer, error);
+        close(buffer.spool);
+        free(buffer.bytes);
+        return ok;
+    }
     source->owned = buffer.bytes;
     source->text = ok ? (struct span){buffer.bytes, buffer.bytes + buffer.size} : span_of("");
     return ok;
@@ -71,12 +126,12 @@ static bool read_stream(struct source *source, int file, struct error *error)
     struct buffer buffer = {0};
     for (ssize_t got = 1; got > 0; buffer.size += (size_t)got) {
         if (!buffer_reserve(&buffer, source->name, error))
-            return source_take(source, buffer, false);
+            return source_take(source, buffer, false, error);
         got = TEMP_FAILURE_RETRY(read(file, buffer.bytes + buffer.size, STEP_BYTES));
         if (got < 0)
-            return source_take(source, buffer, unreadable(source->name, error));
+            return source_take(source, buffer, unreadable(source->name, error), error);
     }
-    return source_take(source, buffer, true);
+    return source_take(source, buffer, true, error);
 }
 
 bool source_open(struct source *source, const char *path, struct error *error)
@@ -108,7 +163,8 @@ void source_close(struct source *source)
     if (source->mapped != NULL)
         munmap(source->mapped, source->mapped_bytes);
     free(source->owned);
-    *source = (struct source){.name = source->name};
+    *source = (struct source){
+        .name = source->name, .encoding = source->encoding, .packed = source->packed};
 }
 
 void source_shed(struct source *source, const char *at)
@@ -135,6 +191,14 @@ static bool inflate_all(z_stream *stream, struct source *source, struct buffer *
         const int status = inflate(stream, Z_NO_FLUSH);
         rest.at = (const char *)stream->next_in;
         buffer->size += STEP_BYTES - stream->avail_out;
+        const size_t given = buffer->spilled + buffer->size;
+        if (given >> 20 >= TABLE_FREE_EXPANSION_MIB &&
+            given / TABLE_MAX_EXPANSION > span_size(source->text))
+            return error_input(error,
+                               "%s: unpacks to more than the limit of %d times its size; if it is "
+                               "the right file, unpack it with gunzip first",
+                               source->name, TABLE_MAX_EXPANSION);
+        source_shed(source, rest.at);
         if (status == Z_STREAM_END && rest.at == rest.end)
             return true;
         /* Files joined with cat are several streams. */
@@ -152,7 +216,8 @@ static bool gunzip(struct source *source, struct error *error)
     struct buffer buffer = {0};
     const bool ok = inflate_all(&stream, source, &buffer, error);
     inflateEnd(&stream);
-    return source_take(source, buffer, ok);
+    source->packed = true;
+    return source_take(source, buffer, ok, error);
 }
 
 static bool convert(struct source *source, const char *encoding, struct error *error)
@@ -179,7 +244,8 @@ static bool convert(struct source *source, const char *encoding, struct error *e
         buffer.size += STEP_BYTES - room;
     } while (ok && left > 0);
     iconv_close(converter);
-    return source_take(source, buffer, ok);
+    source->encoding = encoding;
+    return source_take(source, buffer, ok, error);
 }
 
 /* By the byte-order mark, or else by the NULs that ASCII has in UTF-16. NULL for narrow text. */

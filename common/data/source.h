@@ -8,6 +8,8 @@
 struct source {
     const char *name;
     struct span text;
+    const char *encoding; /* what it was converted from, or NULL */
+    bool packed;
     char *owned;
     char *mapped;
     size_t mapped_bytes, shed_bytes;

@@ -16,6 +16,8 @@ enum {
     TABLE_MAX_LEVELS = 256, /* distinct values of a text column */
     TABLE_MAX_TEXT_BYTES = 255,
     TABLE_MAX_INFLATED_MIB = 2048,
+    TABLE_MAX_EXPANSION = 250,     /* of gzip data, once it has given... */
+    TABLE_FREE_EXPANSION_MIB = 64, /* ...this much text */
 };
 
 enum read_format {

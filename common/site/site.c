@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "data/description.h"
 #include "data/schema.h"
 #include "linalg/linalg.h"
 #include "objective/objective.h"
@@ -182,6 +183,10 @@ void site_answer(struct site *site, const Dg__Request *request, Dg__Reply *reply
         reply->kind_case = DG__REPLY__KIND_SCORE_SUMS;
         reply->score_sums = test_data_score(&site->test, request->score, arena, &error);
         ok = reply->score_sums != NULL;
+    } else if (request->kind_case == DG__REQUEST__KIND_DESCRIBE) {
+        reply->kind_case = DG__REPLY__KIND_DESCRIPTION;
+        reply->description = table_describe(site->table, request->describe, arena, &error);
+        ok = reply->description != NULL;
     } else if (request->kind_case == DG__REQUEST__KIND_EVALUATE) {
         reply->kind_case = DG__REPLY__KIND_EVALUATION;
         reply->evaluation = MESSAGE(arena, evaluation);

@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "cli/option_table.h"
 #include "commands/commands.h"
 #include "coordinator/planning.h"
 #include "coordinator/survey.h"
@@ -208,21 +207,9 @@ static int report_bounds(const struct invocation *call, struct cluster *cluster)
     return 0;
 }
 
-static bool check_source(const struct arguments *arguments, struct error *error)
-{
-    if (arguments->config == NULL)
-        return arguments->operand_count > 0 ||
-               error_input(error, "bounds needs data; name its files, or add --config FILE");
-    if (arguments->operand_count > 0 || arguments->agents != 0 ||
-        strcmp(arguments->topology, option_table_defaults().topology) != 0)
-        return error_input(error, "--config settles the data and the graph; leave out either it, "
-                                  "or the files, --agents and --topology");
-    return true;
-}
-
 int command_bounds(const struct invocation *call)
 {
-    if (!check_source(&call->arguments, call->error))
+    if (!invocation_check_source(call, "bounds"))
         return EXIT_SEE_ERROR;
     if (call->cluster != NULL)
         return report_bounds(call, call->cluster);

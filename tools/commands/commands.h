@@ -2,7 +2,9 @@
 #ifndef DIGING_COMMANDS_COMMANDS_H
 #define DIGING_COMMANDS_COMMANDS_H
 
-#include "cli/arguments.h"
+#include <string.h>
+
+#include "cli/option_table.h"
 #include "flow/run_flow.h"
 #include "local/shape.h"
 
@@ -17,6 +19,7 @@ struct invocation {
 /* Each returns an exit code, or EXIT_SEE_ERROR having printed nothing on standard output. */
 int command_bounds(const struct invocation *call);
 int command_check_plugin(const struct invocation *call);
+int command_describe(const struct invocation *call);
 int command_keygen(const struct invocation *call);
 int command_init(const struct invocation *call);
 int command_status(const struct invocation *call);
@@ -34,6 +37,24 @@ int command_simulate(const struct invocation *call);
 static inline struct destination invocation_destination(const struct invocation *call)
 {
     return (struct destination){call->arguments.out, call->arguments.json};
+}
+
+/* For a command that takes either files or --config. */
+static inline bool invocation_check_source(const struct invocation *call, const char *command)
+{
+    const struct arguments *arguments = &call->arguments;
+    if (arguments->config == NULL)
+        return arguments->operand_count > 0 ||
+               error_input(call->error, "%s needs data; name its files, or add --config FILE",
+                           command);
+    struct notes settings = {.arena = call->arena};
+    read_options_format_config(&arguments->read, &settings);
+    if (arguments->operand_count > 0 || arguments->agents != 0 || settings.count > 0 ||
+        strcmp(arguments->topology, option_table_defaults().topology) != 0)
+        return error_input(call->error,
+                           "--config settles the data and the graph; leave out either it, "
+                           "or the files, --read, --agents and --topology");
+    return true;
 }
 
 /* The shape that the options ask for, over the operands from `first_file` on. */

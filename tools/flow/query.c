@@ -37,6 +37,14 @@ struct answer *query_runs(struct cluster *cluster, struct arena *arena)
                   DG__REPLY__KIND_RUNS);
 }
 
+struct answer *query_description(struct cluster *cluster, const bool *asked,
+                                 Dg__Selection *selection, struct arena *arena)
+{
+    return expect(cluster,
+                  ask_some(cluster, asked, ASK(describe, DESCRIBE, selection), ASK_DATA_MS, arena),
+                  DG__REPLY__KIND_DESCRIPTION);
+}
+
 struct answer *query_stop(struct cluster *cluster, const char *run, struct arena *arena)
 {
     Dg__RunName name = DG__RUN_NAME__INIT;

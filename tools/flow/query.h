@@ -10,6 +10,8 @@
 struct answer *query_status(struct cluster *cluster, const bool *asked, bool probe,
                             uint64_t timeout_ms, struct arena *arena);
 struct answer *query_runs(struct cluster *cluster, struct arena *arena);
+struct answer *query_description(struct cluster *cluster, const bool *asked,
+                                 Dg__Selection *selection, struct arena *arena);
 /* An agent that does not know the run has nothing to stop, so that is no trouble. */
 struct answer *query_stop(struct cluster *cluster, const char *run, struct arena *arena);
 

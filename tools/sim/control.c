@@ -82,6 +82,7 @@ static Dg__Reply *answer(struct host *host, const Dg__Request *request, struct a
         answer_status(host, reply, arena);
         break;
     case DG__REQUEST__KIND_PROFILE:
+    case DG__REQUEST__KIND_DESCRIBE:
     case DG__REQUEST__KIND_EVALUATE:
     case DG__REQUEST__KIND_SCORE:
         site_answer(host->site, request, reply, arena);

@@ -49,11 +49,13 @@ bool lines_open(struct lines *lines, const char *path, const void *bytes, size_t
 
 char *lines_trim(char *text)
 {
-    while (isspace((unsigned char)*text))
-        text++;
+    static const char no_break[] = "\xc2\xa0"; /* the space that is pasted from web pages */
+    while (isspace((unsigned char)*text) || strncmp(text, no_break, 2) == 0)
+        text += *text == *no_break ? 2 : 1;
     char *end = text + strlen(text);
-    while (end > text && isspace((unsigned char)end[-1]))
-        end--;
+    while (end > text && (isspace((unsigned char)end[-1]) ||
+                          (end - text > 1 && memcmp(end - 2, no_break, 2) == 0)))
+        end -= end[-1] == no_break[1] ? 2 : 1;
     *end = '\0';
     return text;
 }

@@ -64,8 +64,8 @@ static int add_setting(void *context, const char *section, const char *key, cons
     (void)section;
     struct parser *parser = context;
     struct setting *setting = ARENA_NEW(parser->arena, struct setting, 1);
-    setting->key = normal_word(arena_string(parser->arena, key));
-    setting->value = unquote(arena_string(parser->arena, value));
+    setting->key = normal_word(lines_trim(arena_string(parser->arena, key)));
+    setting->value = unquote(lines_trim(arena_string(parser->arena, value)));
     setting->line = parser->line;
     *parser->next_setting = setting;
     parser->next_setting = &setting->next;

@@ -20,6 +20,7 @@ struct dialect {
     size_t columns;
     struct span header; /* empty when there is none */
     size_t title_lines;
+    bool empty_tail; /* with no header, an empty last column might have been the target */
     struct cursor body;
     struct source *source;
 };

@@ -187,6 +187,7 @@ bool header_detect(struct dialect *dialect, const struct sample *sample, struct 
     else if (*header == READ_DETECT)
         adopt_comment(dialect, top, dialect->columns);
     *header = span_size(dialect->header) > 0 ? READ_YES : READ_NO;
+    dialect->empty_tail = *header == READ_NO && dialect->columns < width;
     dialect->title_lines = first;
     dialect->body.rest.at = top->text.at;
     dialect->body.line = top->line - 1;

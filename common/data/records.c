@@ -106,6 +106,9 @@ bool record_is_comment(struct span text, char delimiter)
 {
     while (text.at < text.end && is_blank(*text.at) && (*text.at != '\t' || delimiter != '\t'))
         text.at++;
+    /* A Markdown fence, copied along with the table. */
+    if (span_starts(text, "```") && memchr(text.at, delimiter, span_size(text)) == NULL)
+        return true;
     if (text.at == text.end || *text.at != '#')
         return false;
     /* In a table, "#N/A" and "#ff0000" start rows. */

@@ -162,6 +162,9 @@ void sheet_add_notes(const struct sheet *sheet, struct notes *notes)
     if (sheet->title_lines > 0)
         notes_add(notes, "%s: passed over %zu title line%s above the table", sheet->name,
                   sheet->title_lines, sheet->title_lines == 1 ? "" : "s");
+    if (sheet->empty_tail)
+        notes_add(notes, "%s: the rows end in an empty cell, so column %zu counts as the last",
+                  sheet->name, sheet->names.count);
     if (sheet->legacy_text)
         notes_add(notes,
                   "%s: is not UTF-8, and was read as Windows-1252; if that is wrong, set "

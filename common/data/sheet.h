@@ -31,7 +31,7 @@ struct sheet {
     struct arena arena;
     const char *name;
     const char *format; /* as detected, in words */
-    bool libsvm, named, match_case, repeated_names, legacy_text;
+    bool libsvm, named, match_case, repeated_names, legacy_text, empty_tail;
     size_t title_lines;
     struct names names; /* LIBSVM has one column, its label */
     struct column *columns;

@@ -111,6 +111,7 @@ static struct table *read_source(struct source *source, const struct read_option
     struct sheet *sheet = sheet_create(source->name);
     sheet->match_case = dialect.options.match_case == READ_YES;
     sheet->format = dialect_in_words(&dialect, &sheet->arena);
+    sheet->empty_tail = dialect.empty_tail;
     sheet->title_lines = dialect.title_lines;
     if (dialect.options.format == READ_LIBSVM ? libsvm_read(sheet, &block, error)
                                               : delimited_read(sheet, &block, error))

@@ -110,7 +110,7 @@ static void print_columns(const struct comparison *c, struct arena *arena)
 
 static void print_findings(const char *heading, const struct notes *findings)
 {
-    printf("\n%s: %s\n", heading, findings->count == 0 ? "none" : "");
+    printf("\n%s:%s\n", heading, findings->count == 0 ? " none" : "");
     for (size_t i = 0; i < MIN(findings->count, LINES_SHOWN); i++)
         terminal_line(stdout, "  %s", findings->lines[i]);
     print_rest(findings->count, LINES_SHOWN);

@@ -84,8 +84,9 @@ def test_the_example_matches_scipy_on_daemons_under_loss(host, locate):
 
 
 def test_local_takes_a_path(host, locate):
-    result = host.ctl_json("local", *STATIONS, "--plugin", locate)
+    result = host.ctl_json("local", *STATIONS, "--plugin", locate, "--out", "fix")
     assert_solves(result, scipy_fix(STATIONS)[0])
+    assert "predicts nothing" in host.ctl("predict", "fix", STATIONS[0], expect=2).stderr
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -17,7 +17,7 @@ enum option_group {
     OPTIONS_WAIT = 1 << 6,
     OPTIONS_INIT = 1 << 7,
     OPTIONS_READ = 1 << 20,   /* for a command that reads data files but takes no shape */
-    OPTIONS_PLUGIN = 1 << 25, /* for a command that opens a plug-in itself */
+    OPTIONS_PLUGIN = 1 << 27, /* for a command that opens a plug-in itself */
     OPTIONS_CHECK_PLUGIN = 1 << 26,
     OPTIONS_REPORT = 1 << 11,
     OPTIONS_PREDICT = 1 << 24,

@@ -64,6 +64,8 @@ static bool adopt_plugin(struct shape *shape, const struct shape_request *reques
         return error_input(
             error, "--plugin: %s cannot be read (%s); here, give the path of the shared object",
             request->plugin, strerror(errno));
+    if (request->test_data != NULL)
+        return error_input(error, "--test-data: a plug-in makes no predictions; leave it out");
     if (request->file_count == 1 && request->agents > 1)
         return error_input(
             error, "--agents: a plug-in's file cannot be cut up; give one file for each agent");

@@ -71,6 +71,8 @@ static bool read_result(struct saved_model *saved, const json_t *result, struct 
     saved->run = arena_string(arena, field_text(result, "run"));
     saved->status = arena_string(arena, field_text(result, "status"));
     saved->loss = message->loss = arena_string(arena, field_text(result, "loss"));
+    if (json_is_string(json_object_get(result, "plugin")))
+        return error_input(error, "a plug-in's result predicts nothing; use one fitted to rows");
     if (!check_result(saved, result, error))
         return false;
     struct error cause = {.message = "\"weights\" or \"intercept\" is damaged"};

@@ -106,7 +106,9 @@ static void fill_missing_curvature(double *triangle, size_t size)
         most = fmax(most, triangle[triangle_size(j + 1) - 1]);
     for (size_t j = 0; j < size; j++) {
         double *entry = &triangle[triangle_size(j + 1) - 1];
-        *entry = !isnormal(most) ? 1 : *entry > DBL_EPSILON * DBL_EPSILON * most ? *entry * (1 + 1e-6) : most;
+        *entry = !isnormal(most)                             ? 1
+                 : *entry > DBL_EPSILON * DBL_EPSILON * most ? *entry * (1 + 1e-6)
+                                                             : most;
     }
 }
 

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/resource.h>
 
+#include "data/schema.h"
 #include "data/sheet.h"
 #include "objective/objective.h"
 #include "solver/shape.h"
@@ -123,9 +124,11 @@ bool headroom_for_evaluation(const Dg__Evaluate *ask, const struct table *table,
     const Dg__Schema *schema = ask->problem != NULL ? ask->problem->schema : NULL;
     if (schema == NULL || schema->width > PLAN_MAX_SIZE)
         return true; /* the site refuses it, and says why */
-    const double size = schema->width + 1.0;
+    const double size = (schema->width + 1.0) * (double)schema_outputs(schema);
     return require(EVALUATION_VECTORS * size + widened_numbers(schema, table) +
-                       (ask->hessian || ask->smoothness ? matrix_numbers(size) : 0),
+                       (ask->hessian      ? matrix_numbers(size)
+                        : ask->smoothness ? matrix_numbers(schema->width + 1.0)
+                                          : 0),
                    error);
 }
 

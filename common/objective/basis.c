@@ -13,6 +13,27 @@ static size_t intercept_index(const struct basis *basis, size_t output)
     return basis->outputs * basis->features + output;
 }
 
+static void subtract_mean(double *values, size_t count, size_t stride)
+{
+    double sum = 0;
+    for (size_t k = 0; k < count; k++)
+        sum += values[k * stride];
+    for (size_t k = 0; k < count; k++)
+        values[k * stride] -= sum / (double)count;
+}
+
+static void centre_intercepts(const struct basis *basis, double *x)
+{
+    if (basis->zero_sum && basis->intercept)
+        subtract_mean(x + intercept_index(basis, 0), basis->outputs, 1);
+}
+
+void basis_centre_weights(const struct basis *basis, double *x)
+{
+    for (size_t j = 0; j < basis->features; j++)
+        subtract_mean(x + j, basis->outputs, basis->features);
+}
+
 void basis_model_to_file(const struct basis *basis, const double *u, double *x)
 {
     vector_copy(x, u, basis_dimension(basis));
@@ -23,6 +44,7 @@ void basis_model_to_file(const struct basis *basis, const double *u, double *x)
         if (basis->intercept)
             x[intercept_index(basis, k)] -= vector_dot(basis->centre, w, basis->features);
     }
+    centre_intercepts(basis, x);
 }
 
 void basis_model_from_file(const struct basis *basis, const double *x, double *u)
@@ -35,6 +57,7 @@ void basis_model_from_file(const struct basis *basis, const double *x, double *u
         for (size_t j = 0; j < basis->features; j++)
             w[j] *= basis->scale[j];
     }
+    centre_intercepts(basis, u);
 }
 
 void basis_gradient_to_file(const struct basis *basis, const double *by_u, double *by_x)

@@ -10,11 +10,17 @@
 struct basis {
     size_t features, outputs;
     bool intercept;
+    /* Only differences between the intercepts matter, so a change of coordinates makes them sum to
+     * zero. */
+    bool zero_sum;
     /* Borrowed. Both NULL for the file's own units. Without an intercept the centre is zero. */
     const double *centre, *scale;
 };
 
 size_t basis_dimension(const struct basis *basis);
+
+/* Subtracts the mean over the outputs from each feature's weights. */
+void basis_centre_weights(const struct basis *basis, double *x);
 
 /* Each may work in place. */
 void basis_model_to_file(const struct basis *basis, const double *u, double *x);

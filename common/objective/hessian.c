@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "linalg/linalg.h"
-#include "objective/pass.h"
+#include "objective/classes.h"
 
 enum {
     BANK_ROWS = 16384
@@ -29,11 +29,13 @@ static const double *block_curvatures(struct objective *objective, const struct 
     const struct loss_rows rows = pass_loss_rows(objective, block);
     double *h = objective->curvatures;
     if (bend.x) {
-        objective->kernels->predict(block, objective->model.w, objective->model.offset, h);
+        pass_predict(objective, block, &objective->model, h);
         objective->problem.loss->curvatures(&rows, bend.kind, h);
     } else {
+        const bool counts = objective->problem.loss->counts;
         for (size_t i = 0; i < rows.count; i++)
-            h[i] = rows.weights[i] * bend.constant;
+            h[i] =
+                rows.weights[i] * (counts ? fmax(rows.targets[i], bend.constant) : bend.constant);
     }
     return h;
 }
@@ -78,9 +80,10 @@ static void bank(double *gram, double *diagonal, size_t width)
 }
 
 /* The Hessian's entry for features i and j, without the penalty, from Σ h a_i a_j. */
-static double standard_entry(const struct objective *objective, double product, size_t i, size_t j)
+static double standard_entry(const struct objective *objective, const double *sums, double product,
+                             size_t i, size_t j)
 {
-    const double *sums = objective->partial, *centre = objective->implicit;
+    const double *centre = objective->implicit;
     const double total = sums[objective->width];
     const double centred =
         product - centre[i] * sums[j] - centre[j] * (sums[i] - centre[i] * total);
@@ -88,12 +91,14 @@ static double standard_entry(const struct objective *objective, double product, 
            objective->inverse_scale[j];
 }
 
-/* `squares` holds Σ h a_j². */
-static double diagonal_entry(const struct objective *objective, const double *squares, size_t j)
+/* For one output; `spare` holds Σ h a_j². */
+static double diagonal_entry(const struct objective *objective, size_t output, size_t j)
 {
+    const size_t first = output * (objective->width + 1);
+    const double *sums = objective->partial + first, *squares = objective->spare + first;
     if (j == objective->width)
-        return objective->problem.share * objective->partial[j];
-    const double entry = standard_entry(objective, squares[j], j, j);
+        return objective->problem.share * sums[j];
+    const double entry = standard_entry(objective, sums, squares[j], j, j);
     return (entry < 0 ? 0 : entry) + pass_penalty_curvature(objective, j);
 }
 
@@ -106,10 +111,10 @@ static void finish(const struct objective *objective, double *hessian)
     for (size_t i = width; i-- > 0;)
         vector_copy(hessian + i * n, hessian + i * width, width);
     for (size_t i = 0; i < n; i++) {
-        hessian[i * n + i] = diagonal_entry(objective, objective->spare, i);
+        hessian[i * n + i] = diagonal_entry(objective, 0, i);
         for (size_t j = i + 1; j < width; j++)
             hessian[i * n + j] = hessian[j * n + i] =
-                standard_entry(objective, hessian[i * n + j], i, j);
+                standard_entry(objective, sums, hessian[i * n + j], i, j);
         if (i < width && width < n)
             hessian[i * n + width] = hessian[width * n + i] =
                 objective->problem.share * (sums[i] - objective->implicit[i] * sums[width]) *
@@ -143,15 +148,32 @@ void pass_hessian(struct objective *objective, struct bend bend, double *hessian
 void pass_hessian_diagonal(struct objective *objective, struct bend bend, double *diagonal)
 {
     begin(objective, bend);
-    vector_zero(objective->spare, objective->width);
+    const size_t outputs = objective->outputs, length = objective->width + 1;
+    vector_zero(objective->spare, outputs * length);
     for (struct block block = {0}; pass_next(objective, objective->block_rows, &block);) {
         const double *h = block_curvatures(objective, &block, bend);
         pass_sum_add(objective, &block, h);
-        objective->kernels->accumulate_squares(&block, h, objective->spare);
+        for (size_t k = 0; k < outputs; k++)
+            objective->kernels->accumulate_squares(&block, h + k * BLOCK_MAX_ROWS,
+                                                   objective->spare + k * length);
     }
     pass_sum_end(objective);
-    for (size_t j = 0; j < objective->dimension; j++)
-        diagonal[j] = diagonal_entry(objective, objective->spare, j);
+    for (size_t k = 0; k < outputs; k++)
+        for (size_t j = 0; j < objective->dimension / outputs; j++)
+            diagonal[pass_unknown(objective, k, j)] =
+                diagonal_entry(objective, k, j) +
+                classes_anchor_curvature(objective, j) / (double)outputs;
+}
+
+static void bend_factors(struct objective *objective, const struct block *block, struct bend bend)
+{
+    if (objective->outputs > 1) {
+        classes_bend(objective, block);
+        return;
+    }
+    const double *h = block_curvatures(objective, block, bend);
+    for (size_t i = 0; i < block->count; i++)
+        objective->factors[i] *= h[i];
 }
 
 void pass_hessian_times(struct objective *objective, struct bend bend, const double *direction,
@@ -161,10 +183,8 @@ void pass_hessian_times(struct objective *objective, struct bend bend, const dou
     begin(objective, bend);
     pass_load(objective, direction, along);
     for (struct block block = {0}; pass_next(objective, objective->block_rows, &block);) {
-        const double *h = block_curvatures(objective, &block, bend);
-        objective->kernels->predict(&block, along->w, along->offset, objective->factors);
-        for (size_t i = 0; i < block.count; i++)
-            objective->factors[i] *= h[i];
+        pass_predict(objective, &block, along, objective->factors);
+        bend_factors(objective, &block, bend);
         pass_sum_add(objective, &block, objective->factors);
     }
     pass_sum_end(objective);
@@ -174,7 +194,10 @@ void pass_hessian_times(struct objective *objective, struct bend bend, const dou
 void objective_hessian(struct objective *objective, const double *x, enum curvature kind,
                        double *hessian)
 {
-    pass_hessian(objective, bend_at(objective, x, kind), hessian);
+    if (objective->outputs > 1)
+        classes_hessian(objective, x, hessian);
+    else
+        pass_hessian(objective, bend_at(objective, x, kind), hessian);
 }
 
 void objective_hessian_diagonal(struct objective *objective, const double *x, enum curvature kind,
@@ -187,4 +210,5 @@ void objective_hessian_times(struct objective *objective, const double *x, enum 
                              const double *direction, double *product)
 {
     pass_hessian_times(objective, bend_at(objective, x, kind), direction, product);
+    classes_add_anchor(objective, direction, product);
 }

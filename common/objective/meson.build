@@ -1,5 +1,6 @@
 common_sources += files(
   'basis.c',
+  'classes.c',
   'hessian.c',
   'loss.c',
   'moments.c',

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "linalg/linalg.h"
-#include "objective/pass.h"
+#include "objective/classes.h"
 
 enum {
     BLOCK_ENTRIES = 2048, /* half of a small first-level cache */
@@ -31,25 +31,42 @@ static void choose_sizes(struct objective *objective)
     if (!dataset->row_start)
         objective->pairs = (double)dataset->rows * (double)triangle_size(objective->dimension);
     for (size_t i = 0; dataset->row_start && i < dataset->rows; i++)
-        objective->pairs +=
-            (double)triangle_size(dataset->row_start[i + 1] - dataset->row_start[i]);
+        objective->pairs += (double)triangle_size(
+            objective->outputs * (dataset->row_start[i + 1] - dataset->row_start[i]));
 }
 
 static bool allocate(struct objective *objective)
 {
-    const size_t length = objective->width + 1;
-    double **vectors[] = {&objective->inverse_scale, &objective->shift,       &objective->implicit,
-                          &objective->model.w,       &objective->direction.w, &objective->partial,
-                          &objective->spare};
-    double *space = calloc(length, COUNT_OF(vectors) * sizeof *space);
+    const size_t width = objective->width, outputs = objective->outputs;
+    const size_t sums = outputs * (width + 1);
+    const struct {
+        double **vector;
+        size_t length;
+    } parts[] = {
+        {&objective->inverse_scale, width},
+        {&objective->shift, width},
+        {&objective->implicit, width},
+        {&objective->model.w, outputs * width},
+        {&objective->model.offsets, outputs},
+        {&objective->direction.w, outputs * width},
+        {&objective->direction.offsets, outputs},
+        {&objective->partial, sums},
+        {&objective->spare, sums},
+        {&objective->factors, outputs * BLOCK_MAX_ROWS},
+        {&objective->curvatures, outputs * BLOCK_MAX_ROWS},
+    };
+    size_t length = 0;
+    for (size_t k = 0; k < COUNT_OF(parts); k++)
+        length += parts[k].length;
+    double *space = calloc(length, sizeof *space);
     if (!space)
         return false;
-    for (size_t k = 0; k < COUNT_OF(vectors); k++)
-        *vectors[k] = space + k * length;
-    objective->totals = calloc(length, sizeof *objective->totals);
+    for (size_t k = 0; k < COUNT_OF(parts); space += parts[k++].length)
+        *parts[k].vector = space;
+    objective->totals = calloc(sums, sizeof *objective->totals);
     if (objective->dataset->row_start)
         return objective->totals != NULL;
-    objective->panel = calloc(objective->panel_rows * length, sizeof *objective->panel);
+    objective->panel = calloc(objective->panel_rows * sums, sizeof *objective->panel);
     return objective->totals && objective->panel;
 }
 
@@ -78,7 +95,7 @@ struct objective *objective_create(const struct problem *problem, const struct d
                                    struct error *error)
 {
     const struct basis *basis = &problem->basis;
-    if (dataset->width != basis->features || basis->outputs != 1 || basis_dimension(basis) == 0) {
+    if (dataset->width != basis->features || basis_dimension(basis) == 0) {
         error_set(error, ERROR_INPUT, "rows of %zu features do not fit a model of %zu by %zu",
                   dataset->width, basis->outputs, basis->features);
         return NULL;
@@ -88,6 +105,7 @@ struct objective *objective_create(const struct problem *problem, const struct d
     objective->dataset = dataset;
     objective->kernels = row_kernels_for(dataset);
     objective->width = dataset->width;
+    objective->outputs = basis->outputs;
     objective->dimension = basis_dimension(basis);
     choose_sizes(objective);
     if (!allocate(objective)) {
@@ -124,7 +142,7 @@ double objective_gradient(struct objective *objective, const double *x, double *
     pass_sum_begin(objective);
     for (struct block block = {0}; pass_next(objective, objective->block_rows, &block);) {
         const struct loss_rows rows = pass_loss_rows(objective, &block);
-        objective->kernels->predict(&block, model->w, model->offset, objective->factors);
+        pass_predict(objective, &block, model, objective->factors);
         sum_add(&value, problem->loss->slopes(&rows, objective->factors));
         pass_sum_add(objective, &block, objective->factors);
     }
@@ -133,8 +151,9 @@ double objective_gradient(struct objective *objective, const double *x, double *
 
     const double penalty = objective->dataset->weight * problem->l2;
     if (penalty > 0)
-        sum_add(&value, penalty / 2 * vector_dot(model->w, model->w, objective->width));
-    return problem->share * sum_value(value);
+        sum_add(&value, penalty / 2 *
+                            vector_dot(model->w, model->w, objective->outputs * objective->width));
+    return problem->share * sum_value(value) + classes_add_anchor(objective, x, gradient);
 }
 
 double objective_gradient_cost(const struct objective *objective)
@@ -142,7 +161,8 @@ double objective_gradient_cost(const struct objective *objective)
     const struct dataset *dataset = objective->dataset;
     const double an_entry = dataset->row_start ? 2 * SPARSE_COST : 2;
     const double a_row = objective->problem.loss->exponential ? EXP_COST : 4;
-    return an_entry * (double)rows_entries(dataset) + a_row * (double)dataset->rows +
+    return (double)objective->outputs *
+               (an_entry * (double)rows_entries(dataset) + a_row * (double)dataset->rows) +
            4 * (double)objective->dimension;
 }
 

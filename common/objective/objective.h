@@ -1,5 +1,6 @@
 /* One agent's smooth objective, in the coordinates of the problem's basis:
  *     f_i = share · (Σ_rows weight · loss + Σ_rows weight · (l2/2)‖w‖²)
+ * Softmax has one more term, which is 0 at the solution: see classes.h.
  * An objective owns scratch space, so one thread uses it at a time. Only objective_create(),
  * objective_curvature_range() and dataset_moments() allocate. */
 #ifndef DIGING_OBJECTIVE_OBJECTIVE_H
@@ -23,7 +24,7 @@ void objective_free(struct objective *objective);
 /* Returns f_i(x) and fills in its gradient, in one pass over the rows. */
 double objective_gradient(struct objective *objective, const double *x, double *gradient);
 
-/* Both triangles, row-major. */
+/* Both triangles, row-major. Softmax can have at most OBJECTIVE_MAX_HESSIAN unknowns here. */
 void objective_hessian(struct objective *objective, const double *x, enum curvature kind,
                        double *hessian);
 void objective_hessian_diagonal(struct objective *objective, const double *x, enum curvature kind,
@@ -32,7 +33,8 @@ void objective_hessian_times(struct objective *objective, const double *x, enum 
                              const double *direction, double *product);
 
 /* The paper's L_i and μ_i: bounds on the Hessian's eigenvalues that hold at every x. For wide data
- * L_i comes from power iteration, with a margin, and μ_i is what the penalty guarantees. */
+ * L_i comes from power iteration, with a margin, and μ_i is what the penalty guarantees. Counts
+ * have no such L_i, and get an estimate of it near the solution. */
 void objective_curvature_range(struct objective *objective, double *smoothness, double *convexity);
 
 /* Rough counts of multiply-adds, for deciding how often each is worth doing. */

@@ -8,11 +8,23 @@
 void pass_load(const struct objective *objective, const double *x, struct predictor *predictor)
 {
     const size_t width = objective->width;
-    for (size_t j = 0; j < width; j++)
-        predictor->w[j] = x[j] * objective->inverse_scale[j];
-    predictor->offset = objective->problem.basis.intercept ? x[width] : 0;
-    if (objective->dataset->row_start)
-        predictor->offset -= vector_dot(objective->implicit, predictor->w, width);
+    for (size_t k = 0; k < objective->outputs; k++) {
+        double *w = predictor->w + k * width;
+        for (size_t j = 0; j < width; j++)
+            w[j] = x[k * width + j] * objective->inverse_scale[j];
+        predictor->offsets[k] =
+            objective->problem.basis.intercept ? x[pass_unknown(objective, k, width)] : 0;
+        if (objective->dataset->row_start)
+            predictor->offsets[k] -= vector_dot(objective->implicit, w, width);
+    }
+}
+
+void pass_predict(const struct objective *objective, const struct block *block,
+                  const struct predictor *predictor, double *predictions)
+{
+    for (size_t k = 0; k < objective->outputs; k++)
+        objective->kernels->predict(block, predictor->w + k * objective->width,
+                                    predictor->offsets[k], predictions + k * BLOCK_MAX_ROWS);
 }
 
 bool pass_next(const struct objective *objective, size_t rows, struct block *block)
@@ -29,6 +41,8 @@ struct loss_rows pass_loss_rows(const struct objective *objective, const struct 
     const struct dataset *dataset = objective->dataset;
     return (struct loss_rows){
         .count = block->count,
+        .outputs = objective->outputs,
+        .stride = BLOCK_MAX_ROWS,
         .targets = dataset->targets + block->first,
         .weights = dataset->weights ? dataset->weights + block->first : objective->ones,
         .huber_delta = objective->problem.huber_delta,
@@ -40,21 +54,29 @@ static bool folds(const struct objective *objective)
     return objective->dataset->rows >= objective->fold_rows;
 }
 
+static size_t sum_count(const struct objective *objective)
+{
+    return objective->outputs * (objective->width + 1);
+}
+
 void pass_sum_begin(struct objective *objective)
 {
-    vector_zero(objective->partial, objective->width + 1);
+    vector_zero(objective->partial, sum_count(objective));
     if (folds(objective))
-        memset(objective->totals, 0, (objective->width + 1) * sizeof *objective->totals);
+        memset(objective->totals, 0, sum_count(objective) * sizeof *objective->totals);
 }
 
 /* Plain sums run over a few hundred rows, and are then folded into compensated ones. */
 void pass_sum_add(struct objective *objective, const struct block *block, const double *factors)
 {
-    objective->kernels->accumulate(block, factors, objective->partial);
-    objective->partial[objective->width] += vector_dot(factors, objective->ones, block->count);
+    for (size_t k = 0; k < objective->outputs; k++, factors += BLOCK_MAX_ROWS) {
+        double *sums = objective->partial + k * (objective->width + 1);
+        objective->kernels->accumulate(block, factors, sums);
+        sums[objective->width] += vector_dot(factors, objective->ones, block->count);
+    }
     if (block->first % objective->fold_rows + block->count < objective->fold_rows)
         return;
-    for (size_t j = 0; j <= objective->width; j++) {
+    for (size_t j = 0; j < sum_count(objective); j++) {
         sum_add(&objective->totals[j], objective->partial[j]);
         objective->partial[j] = 0;
     }
@@ -64,7 +86,7 @@ void pass_sum_end(struct objective *objective)
 {
     if (!folds(objective))
         return;
-    for (size_t j = 0; j <= objective->width; j++)
+    for (size_t j = 0; j < sum_count(objective); j++)
         objective->partial[j] += sum_value(objective->totals[j]);
 }
 
@@ -74,13 +96,15 @@ void pass_standardise(const struct objective *objective, const struct predictor 
     const size_t width = objective->width;
     const double share = objective->problem.share;
     const double penalty = objective->dataset->weight * objective->problem.l2;
-    const double total = objective->partial[width];
-    for (size_t j = 0; j < width; j++) {
-        const double centred = objective->partial[j] - objective->implicit[j] * total;
-        out[j] = share * (centred + penalty * predictor->w[j]) * objective->inverse_scale[j];
+    for (size_t k = 0; k < objective->outputs; k++) {
+        const double *sums = objective->partial + k * (width + 1), *w = predictor->w + k * width;
+        for (size_t j = 0; j < width; j++) {
+            const double centred = sums[j] - objective->implicit[j] * sums[width];
+            out[k * width + j] = share * (centred + penalty * w[j]) * objective->inverse_scale[j];
+        }
+        if (objective->problem.basis.intercept)
+            out[pass_unknown(objective, k, width)] = share * sums[width];
     }
-    if (objective->problem.basis.intercept)
-        out[width] = share * total;
 }
 
 double pass_penalty_curvature(const struct objective *objective, size_t j)

@@ -19,15 +19,15 @@ enum {
 
 /* A model as the kernels take it. */
 struct predictor {
-    double *w; /* in the file's units */
-    double offset;
+    double *w;       /* in the file's units: a run of `width` an output */
+    double *offsets; /* one an output */
 };
 
 struct objective {
     struct problem problem;
     const struct dataset *dataset;
     const struct row_kernels *kernels;
-    size_t width, dimension;
+    size_t width, outputs, dimension;
     size_t block_rows; /* few enough to be in the cache still when they are read again */
     size_t fold_rows;  /* between moves from `partial` to `totals` */
     size_t panel_rows;
@@ -36,19 +36,30 @@ struct objective {
     bool shifted; /* whether the kernels need `shift` */
 
     struct predictor model, direction;
-    double *partial, *spare; /* width + 1 each */
-    struct sum *totals;      /* width + 1 */
-    double *panel;           /* dense only: panel_rows by dimension */
-    double factors[BLOCK_MAX_ROWS], curvatures[BLOCK_MAX_ROWS], ones[BLOCK_MAX_ROWS];
+    double *partial, *spare;      /* width + 1 an output */
+    struct sum *totals;           /* likewise */
+    double *panel;                /* dense only: panel_rows by dimension */
+    double *factors, *curvatures; /* BLOCK_MAX_ROWS an output */
+    double ones[BLOCK_MAX_ROWS];
 };
 
+/* Where a model holds an output's weight for feature `entry` or, at `width`, its intercept. */
+static inline size_t pass_unknown(const struct objective *objective, size_t output, size_t entry)
+{
+    const size_t width = objective->width;
+    return entry < width ? output * width + entry : objective->outputs * width + output;
+}
+
 void pass_load(const struct objective *objective, const double *x, struct predictor *predictor);
+void pass_predict(const struct objective *objective, const struct block *block,
+                  const struct predictor *predictor, double *predictions);
 
 /* for (struct block block = {0}; pass_next(objective, rows, &block);) visits every row. */
 bool pass_next(const struct objective *objective, size_t rows, struct block *block);
 struct loss_rows pass_loss_rows(const struct objective *objective, const struct block *block);
 
-/* Between them, these find Σ factor · (shifted row, 1), and leave it in `partial`. */
+/* Between them, these find Σ factor · (shifted row, 1) for each output, and leave it in `partial`.
+ */
 void pass_sum_begin(struct objective *objective);
 void pass_sum_add(struct objective *objective, const struct block *block, const double *factors);
 void pass_sum_end(struct objective *objective);
@@ -57,10 +68,12 @@ void pass_sum_end(struct objective *objective);
 void pass_standardise(const struct objective *objective, const struct predictor *predictor,
                       double *out);
 
-/* The penalty's second derivative in unknown j, share included. */
+/* The penalty's second derivative in an output's entry j, share included. */
 double pass_penalty_curvature(const struct objective *objective, size_t j);
 
-/* Where each row's curvature comes from: the loss at x or, when x is NULL, a constant. */
+/* Where each row's curvature comes from: the loss at x or, when x is NULL, a constant. For counts,
+ * which have no greatest curvature, the constant is a floor under the row's count. Only a model
+ * with one output can take a constant. */
 struct bend {
     const double *x;
     enum curvature kind;

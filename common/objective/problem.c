@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "data/schema.h"
+
 static const struct loss no_loss = {.name = "plugin",
                                     .target_kind = DG__TARGET_KIND__TARGET_NUMBER};
 
@@ -31,9 +33,13 @@ static bool check_schema(const Dg__Problem *message, const struct loss *loss, st
         return error_input(error, "problem: it has no schema");
     if (schema->width == 0 && !message->intercept)
         return error_input(error, "the model has no features and no intercept; allow either");
-    /* Two classes are the numbers 0 and 1 as well, so they suit every loss. */
-    if (schema->target_kind != loss->target_kind &&
-        schema->target_kind != DG__TARGET_KIND__TARGET_BINARY)
+    /* Two classes are the numbers 0 and 1 as well, so they suit every loss with one output. */
+    const bool suits =
+        loss->target_kind == DG__TARGET_KIND__TARGET_CLASSES
+            ? schema_outputs(schema) >= 2 && schema_outputs(schema) <= SCHEMA_MAX_CLASSES
+            : schema->target_kind == loss->target_kind ||
+                  schema->target_kind == DG__TARGET_KIND__TARGET_BINARY;
+    if (!suits)
         return error_input(error, "the %s loss does not suit this kind of target; choose another",
                            loss->name);
     return true;
@@ -76,7 +82,8 @@ bool problem_decode(struct problem *problem, const Dg__Problem *message, struct 
         .share = message->share,
         .restrained = message->l1 > 0 || message->n_lower > 0 || message->n_upper > 0,
         .basis = {.features = message->schema->width,
-                  .outputs = 1,
+                  .outputs = schema_outputs(message->schema),
+                  .zero_sum = schema_outputs(message->schema) > 1,
                   .intercept = message->intercept},
     };
     if (message->n_scale > 0) {

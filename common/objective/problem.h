@@ -9,13 +9,16 @@
 /* A block of rows, as a loss sees it. */
 struct loss_rows {
     size_t count;
+    size_t outputs, stride;          /* output k of row i is predictions[k * stride + i] */
     const double *targets, *weights; /* neither is NULL */
     double huber_delta;
 };
 
 enum curvature {
     CURVATURE_EXACT,
-    CURVATURE_SAFE, /* the same, but Huber's is δ / max(|r|, δ), which never vanishes */
+    /* For choosing steps: no less than the exact one, and more where that would mislead. Huber's
+     * and the squared hinge's never vanish, and Poisson's looks ahead to the row's count. */
+    CURVATURE_SAFE,
 };
 
 struct loss {
@@ -26,14 +29,25 @@ struct loss {
      * unsafe, and without a penalty the solution may lie at infinity. */
     bool exponential;
     double least_curvature, most_curvature; /* of one row of weight 1, over all predictions */
+    /* The target is a count, and curvature is the predicted count: most_curvature is infinite. */
+    bool counts;
     /* Replaces each prediction by weight · loss′, and returns Σ weight · loss. */
     double (*slopes)(const struct loss_rows *rows, double *predictions);
-    /* Replaces each prediction by weight · loss″. NULL for a quadratic loss. */
+    /* Replaces each prediction by weight · loss″, in that prediction alone. NULL for a quadratic
+     * loss. */
     void (*curvatures)(const struct loss_rows *rows, enum curvature kind, double *predictions);
 };
 
 /* NULL with an ERROR_INPUT that lists the names. */
 const struct loss *loss_find(const char *name, struct error *error);
+
+/* Replaces each row's predictions by their softmax. */
+void loss_probabilities(const struct loss_rows *rows, double *predictions);
+
+static inline bool loss_classifies(const struct loss *loss)
+{
+    return loss->target_kind != DG__TARGET_KIND__TARGET_NUMBER;
+}
 
 struct problem {
     const struct loss *loss;

@@ -6,11 +6,17 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "linalg/linalg.h"
-#include "objective/pass.h"
+#include "objective/classes.h"
 
 #define POWER_MARGIN 1.1
 /* A random start may hold this many times less than its due of the top eigenvector. */
 #define POWER_BAD_LUCK 100.0
+
+/* A count is predicted to be 1 at the start, and about itself at the solution. */
+static double high_curvature(const struct loss *loss)
+{
+    return loss->counts ? 1 : loss->most_curvature;
+}
 
 /* False if the Hessian overflows. */
 static bool extreme_eigenvalues(struct objective *objective, double curvature, double *least,
@@ -34,7 +40,7 @@ static bool extreme_eigenvalues(struct objective *objective, double curvature, d
 static double power_bound(struct objective *objective)
 {
     const size_t n = objective->dimension;
-    const struct bend bend = {.constant = objective->problem.loss->most_curvature};
+    const struct bend bend = {.constant = high_curvature(objective->problem.loss)};
     double *v = NEW(double, n), trace = 0;
     pass_hessian_diagonal(objective, bend, v);
     struct random random = {1};
@@ -53,7 +59,7 @@ static double power_bound(struct objective *objective)
     return isfinite(length) ? fmin(POWER_MARGIN * length, trace) : INFINITY;
 }
 
-void objective_curvature_range(struct objective *objective, double *smoothness, double *convexity)
+static void range_of_one_output(struct objective *objective, double *smoothness, double *convexity)
 {
     const struct loss *loss = objective->problem.loss;
     *convexity = INFINITY;
@@ -63,8 +69,27 @@ void objective_curvature_range(struct objective *objective, double *smoothness, 
     double least = 0;
     if (objective->dimension > OBJECTIVE_MAX_HESSIAN)
         *smoothness = power_bound(objective);
-    else if (!extreme_eigenvalues(objective, loss->most_curvature, &least, smoothness))
+    else if (!extreme_eigenvalues(objective, high_curvature(loss), &least, smoothness))
         *smoothness = INFINITY;
     /* Every row is at least this fraction as curved as it was taken to be. */
     *convexity = fmax(*convexity, least * loss->least_curvature / loss->most_curvature);
+}
+
+/* No row of softmax curves by more than ½ in any direction of its outputs (Böhning, 1992), so the
+ * range of one output at that curvature holds for them all. */
+void objective_curvature_range(struct objective *objective, double *smoothness, double *convexity)
+{
+    if (objective->outputs == 1) {
+        range_of_one_output(objective, smoothness, convexity);
+        return;
+    }
+    /* It borrows the scratch space, of which it needs less. */
+    struct objective one = *objective;
+    one.outputs = one.problem.basis.outputs = 1;
+    one.problem.basis.zero_sum = false;
+    one.dimension = basis_dimension(&one.problem.basis);
+    range_of_one_output(&one, smoothness, convexity);
+    for (size_t j = 0; j < one.dimension; j++)
+        *smoothness = fmax(*smoothness, classes_anchor_curvature(objective, j) +
+                                            pass_penalty_curvature(objective, j));
 }

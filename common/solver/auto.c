@@ -30,7 +30,9 @@ static double choose_step(struct solver *s)
     /* Far from the solution, an exponential loss's curvature is no guide to a long step. */
     const struct gauge *gauge = &s->plan->gauge;
     if ((s->plan->problem.loss->exponential || s->term != NULL) && gauge->hessian != NULL) {
-        const double reach = 2 + 0.5 * gauge_prediction_change(gauge, s->x, s->scratch);
+        /* A classifier's slopes are bounded, so its steps may grow with the model. */
+        const double growth = s->plan->problem.loss->counts ? 0 : 0.5;
+        const double reach = 2 + growth * gauge_prediction_change(gauge, s->x, s->scratch);
         step = fmin(step, s->step * reach / gauge_prediction_change(gauge, s->pending, s->scratch));
     }
     return step;

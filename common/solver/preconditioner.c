@@ -159,8 +159,9 @@ static bool has_moved(struct solver *s)
         move[j] = s->x[j] - s->preconditioner->anchor[j];
     if (problem->plugin) /* its curvature may change on any scale */
         return vector_norm(move, s->size) > 1e-7 * vector_norm(s->x, s->size);
-    const double scale =
-        problem->loss->exponential ? 1 : fmin(problem->huber_delta, s->plan->message->metric->unit);
+    const double scale = problem->loss->exponential || loss_classifies(problem->loss)
+                             ? 1
+                             : fmin(problem->huber_delta, s->plan->message->metric->unit);
     return gauge_prediction_change(&s->plan->gauge, move, s->scratch) > 0.05 * scale;
 }
 

@@ -40,7 +40,9 @@ static struct guarantee blank(const struct conditioning *f, const char *network_
 {
     const char *reason = network_reason;
     if (!isfinite(f->smoothness))
-        reason = "L overflows; divide the largest columns by a power of ten";
+        reason = f->no_smoothness != NULL
+                     ? f->no_smoothness
+                     : "L overflows; divide the largest columns by a power of ten";
     else if (!(f->mean_convexity > 0))
         reason = f->no_convexity != NULL ? f->no_convexity : "μ is 0 at every agent";
     return (struct guarantee){reason, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};

@@ -11,6 +11,7 @@ struct conditioning {
     double smoothness, mean_smoothness; /* L, the largest, and L̄ */
     double mean_convexity;              /* μ̄ */
     const char *no_convexity;           /* why μ̄ is 0, if it is */
+    const char *no_smoothness;          /* why L is infinite, if it has not merely overflowed */
 };
 
 /* A constant that a result does not have is NaN. */

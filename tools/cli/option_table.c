@@ -46,7 +46,7 @@ const struct option_entry option_table[] = {
      "would lose over half of its own)", NO_RANGE},
 
     {"loss", "NAME", OPTIONS_RUN, OPTION_TEXT, AT(run.loss),
-     "squares, huber or logistic (default: logistic for a two-valued target, else squares)",
+     "squares, huber, logistic, softmax, poisson or squared-hinge (default: logistic for a two-valued target, else squares)",
      NO_RANGE},
     {"plugin", "NAME", OPTIONS_RUN, OPTION_TEXT, AT(run.plugin),
      "Minimise the hosts' plug-in of this name instead of a loss; for local and simulate, the path "

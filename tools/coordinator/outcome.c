@@ -149,13 +149,14 @@ static void set_solved(Dg__Result *result, const char *status, struct arena *are
 
 static const char unbounded[] =
     "no finite solution exists: some weights grow without end, as they do when the classes can be "
-    "separated; add a penalty with --l2";
+    "separated or a group's counts are all 0; add a penalty with --l2";
 
-/* A mean log loss below log 2 / m leaves no row on the wrong side. */
+/* A mean log loss below log 2 / m leaves no row on the wrong side, unless some rows weigh less than
+ * others. */
 static bool separates(const struct plan *plan, const Dg__Result *result)
 {
-    return problem_may_be_unbounded(&plan->problem) &&
-           plan->problem.loss->target_kind != DG__TARGET_KIND__TARGET_NUMBER &&
+    return problem_may_be_unbounded(&plan->problem) && loss_classifies(plan->problem.loss) &&
+           plan->message->problem->schema->weights == NULL &&
            result->objective * (double)result->rows < M_LN2;
 }
 

@@ -46,6 +46,7 @@ static bool agree_on_schema(struct survey *s)
         if (s->loss == NULL)
             return false;
         selection.target_kind = s->loss->target_kind;
+        selection.counts = s->loss->counts;
     }
     Dg__Profile **profiles = profile_sites(s, &selection);
     if (profiles == NULL)
@@ -121,10 +122,23 @@ static bool count_rows(struct survey *s)
     if (!schema_review_losses(&s->options->selection, s->cluster->names, kept, dropped, count,
                               s->warnings, s->error))
         return false;
+    if (s->weight != 0 && !(s->weight > 1e-100 && s->weight < 1e100))
+        return error_input(s->error, "--weights: they add up to %g; rescale them to be nearer 1",
+                           s->weight);
     if (!(s->weight > 0))
         return error_input(s->error,
                            "no agent has a row to fit; check the data files and --missing");
     return true;
+}
+
+/* Of a row's loss, early in a run. */
+static double typical_curvature(const struct survey *s)
+{
+    const Dg__Schema *schema = s->plan->problem->schema;
+    if (s->loss->counts)
+        return s->mean[schema->width];
+    return schema_outputs(schema) > 1 ? 1 / (double)schema_outputs(schema)
+                                      : s->loss->most_curvature;
 }
 
 /* Standard coordinates give every unknown the same curvature at the start, the penalty's included.
@@ -133,7 +147,12 @@ static bool choose_coordinates(struct survey *s)
 {
     Dg__Problem *problem = s->plan->problem;
     const size_t width = problem->schema->width;
-    const bool classifies = s->loss->target_kind != DG__TARGET_KIND__TARGET_NUMBER;
+    const bool classifies = loss_classifies(s->loss);
+    if (s->loss->counts && !(s->mean[width] > 0))
+        return error_input(s->error,
+                           "the target '%s' is 0 in every row, so no finite poisson "
+                           "model fits it; choose another --target",
+                           problem->schema->target->name);
     problem->share = s->cluster->count / s->weight;
     problem->l2 = !isnan(s->options->l2) ? s->options->l2 : classifies ? 1 / s->weight : 0;
     problem->n_centre = problem->n_scale = width;
@@ -148,14 +167,25 @@ static bool choose_coordinates(struct survey *s)
     for (size_t j = 0; j < width; j++) {
         problem->centre[j] = problem->intercept ? s->mean[j] : 0;
         const double offset = s->mean[j] - problem->centre[j];
-        const double square = s->variance[j] + offset * offset + (classifies ? 4 : 1) * problem->l2;
+        const double square = s->variance[j] + offset * offset + problem->l2 / typical_curvature(s);
         problem->scale[j] = isnormal(square) ? sqrt(square) : 1;
     }
 
     s->plan->metric = MESSAGE(s->arena, metric);
     const double spread = s->variance[width] > 0 ? sqrt(s->variance[width]) : fabs(s->mean[width]);
-    s->plan->metric->unit = classifies || !isnormal(spread) ? 1 : spread;
+    s->plan->metric->unit = classifies || s->loss->counts || !isnormal(spread) ? 1 : spread;
     return true;
+}
+
+/* How far a direction moves a feature's weights. Moving every class's alike does not count. */
+static double squared_move(const Dg__Schema *schema, const double *direction, size_t feature)
+{
+    const size_t outputs = schema_outputs(schema);
+    const double common = outputs > 1 ? direction[feature] : 0;
+    double square = 0;
+    for (size_t k = 0; k < outputs; k++)
+        square += pow(direction[k * schema->width + feature] - common, 2);
+    return square;
 }
 
 static void warn_of_flat_directions(struct survey *s, size_t size)
@@ -170,8 +200,8 @@ static void warn_of_flat_directions(struct survey *s, size_t size)
     size_t count = 0;
     for (size_t j = 0; j < schema->width; j++) {
         double share = 0;
-        for (size_t at = j; at < metric->n_flat; at += size)
-            share += metric->flat[at] * metric->flat[at];
+        for (size_t at = 0; at < metric->n_flat; at += size)
+            share += squared_move(schema, metric->flat + at, j);
         if (share > 1e-8 && count++ < NAMES_SHOWN)
             list = arena_printf(s->arena, "%s%s%s", list, count > 1 ? ", " : "", names[j]);
     }
@@ -256,6 +286,11 @@ static bool measure_curvature(struct survey *s, bool with_smoothness)
                          &problem.basis) ||
         !measure_start(s, &problem.basis))
         return false;
+    /* With no penalty, a method in the file's units would keep the start's sum over the classes. */
+    if (problem.basis.zero_sum && problem_may_be_unbounded(&problem) && s->plan->n_start > 0) {
+        s->plan->start = arena_copy(s->arena, s->plan->start, s->plan->n_start, sizeof(double));
+        basis_centre_weights(&problem.basis, s->plan->start);
+    }
     const size_t size = basis_dimension(&problem.basis);
     Dg__Evaluate ask = DG__EVALUATE__INIT;
     ask.problem = s->plan->problem;

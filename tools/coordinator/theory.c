@@ -53,8 +53,11 @@ bool theory_measure(struct cluster *cluster, const struct network *network, cons
                               .smoothness = ARENA_NEW(arena, double, cluster->count),
                               .convexity = ARENA_NEW(arena, double, cluster->count)};
     struct conditioning *f = &theory->conditioning;
+    if (problem.loss->counts)
+        f->no_smoothness = "no L exists: the poisson loss's curvature grows without bound; leave "
+                           "the step to be chosen from the data";
     for (uint32_t i = 0; i < cluster->count; i++) {
-        theory->smoothness[i] = pooled.parts[i]->smoothness;
+        theory->smoothness[i] = problem.loss->counts ? INFINITY : pooled.parts[i]->smoothness;
         theory->convexity[i] = pooled.parts[i]->convexity;
         f->smoothness = fmax(f->smoothness, theory->smoothness[i]);
         f->mean_smoothness += theory->smoothness[i] / cluster->count;

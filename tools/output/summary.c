@@ -14,6 +14,7 @@ enum {
     MOST_WEIGHTS_IN_FULL = 200,
     LARGEST_WEIGHTS_SHOWN = 30,
     WEIGHT_DIGITS = 7,
+    CLASSES_ACROSS = 5,
 };
 
 int collected_exit_code(const char *status)
@@ -80,19 +81,56 @@ static void add_weight(struct columns *table, const char *name, double weight,
     columns_add_row(table, cells);
 }
 
-static void print_weights(const Dg__Problem *problem, const Dg__Result *result, FILE *stream,
-                          struct arena *arena)
+/* The features to show: all in order, or those with the largest weight in any class. */
+static uint32_t *choose_features(const Dg__Schema *schema, const double *x, uint32_t shown,
+                                 struct arena *arena)
 {
-    double *x = result->x;
+    const uint32_t width = schema->width;
+    uint32_t *order = ARENA_NEW(arena, uint32_t, width);
+    double *sizes = ARENA_NEW(arena, double, width);
+    for (uint32_t j = 0; j < width; j++) {
+        order[j] = j;
+        for (size_t k = 0; k < schema_outputs(schema); k++)
+            sizes[j] = fmax(sizes[j], fabs(x[k * width + j]));
+    }
+    if (shown < width)
+        qsort_r(order, width, sizeof *order, compare_sizes, sizes);
+    return order;
+}
+
+/* A column a class, in as many tables as it takes. */
+static void print_classes(const Dg__Problem *problem, const double *x, const uint32_t *order,
+                          uint32_t shown, FILE *stream, struct arena *arena)
+{
+    const size_t width = problem->schema->width, outputs = schema_outputs(problem->schema);
+    char **names = schema_feature_names(problem->schema, arena);
+    for (size_t first = 0; first < outputs; first += CLASSES_ACROSS) {
+        const size_t count = MIN(CLASSES_ACROSS, outputs - first);
+        struct columns table = {arena_printf(arena, "l%.*s", (int)count, "rrrrr"),
+                                {.arena = arena}};
+        const char *cells[1 + CLASSES_ACROSS] = {"feature"};
+        for (size_t k = 0; k < count; k++)
+            cells[1 + k] = problem->schema->target->levels[first + k];
+        columns_add_row(&table, cells);
+        for (size_t row = 0; row < shown + (problem->intercept != 0); row++) {
+            cells[0] = row < shown ? names[order[row]] : "(intercept)";
+            for (size_t k = first; k < first + count; k++)
+                cells[1 + k - first] =
+                    terminal_number(x[row < shown ? k * width + order[row] : outputs * width + k],
+                                    WEIGHT_DIGITS, arena);
+            columns_add_row(&table, cells);
+        }
+        fputc('\n', stream);
+        columns_print(&table, stream);
+    }
+}
+
+static void print_single(const Dg__Problem *problem, const Dg__Result *result,
+                         const uint32_t *order, uint32_t shown, FILE *stream, struct arena *arena)
+{
+    const double *x = result->x;
     const struct uncertainty *errors = uncertainties_of(result, arena);
     const uint32_t width = problem->schema->width;
-    const uint32_t shown = width <= MOST_WEIGHTS_IN_FULL ? width : LARGEST_WEIGHTS_SHOWN;
-    uint32_t *order = ARENA_NEW(arena, uint32_t, width);
-    for (uint32_t j = 0; j < width; j++)
-        order[j] = j;
-    if (shown < width)
-        qsort_r(order, width, sizeof *order, compare_sizes, x);
-
     char **names = schema_feature_names(problem->schema, arena);
     struct columns table = {errors != NULL ? "lrrrrr" : "lr", {.arena = arena}};
     const bool plugin = *problem->plugin != '\0';
@@ -105,9 +143,23 @@ static void print_weights(const Dg__Problem *problem, const Dg__Result *result, 
         add_weight(&table, "(intercept)", x[width], errors != NULL ? &errors[width] : NULL);
     fputc('\n', stream);
     columns_print(&table, stream);
+}
+
+static void print_weights(const Dg__Problem *problem, const Dg__Result *result, FILE *stream,
+                          struct arena *arena)
+{
+    const uint32_t width = problem->schema->width;
+    const size_t outputs = schema_outputs(problem->schema);
+    const uint32_t shown =
+        width * outputs <= MOST_WEIGHTS_IN_FULL ? width : MIN(width, LARGEST_WEIGHTS_SHOWN);
+    const uint32_t *order = choose_features(problem->schema, result->x, shown, arena);
+    if (outputs > 1)
+        print_classes(problem, result->x, order, shown, stream, arena);
+    else
+        print_single(problem, result, order, shown, stream, arena);
     if (shown < width)
-        fprintf(stream, "These are the %u largest of %u weights; result.json has them all.\n",
-                shown, width);
+        fprintf(stream, "These are the %u largest of %u %s; result.json has them all.\n", shown,
+                width, outputs > 1 ? "features' weights" : "weights");
 }
 
 void collected_print_result(const struct collected *collected, FILE *stream)
@@ -128,7 +180,8 @@ void collected_print_result(const struct collected *collected, FILE *stream)
                       terminal_number(result->gradient_norm, 2, &arena),
                       terminal_number(result->error_estimate, 2, &arena));
     scores_print(result->held_out, "Held-out scores", stream);
-    if (result->n_x == problem->schema->width + (problem->intercept != 0)) {
+    if (result->n_x ==
+        schema_outputs(problem->schema) * (problem->schema->width + (problem->intercept != 0))) {
         const int code = collected_exit_code(result->status);
         if (code != 0 && result->n_missing == 0)
             fputs("These weights are where the run ended; they are not the solution.\n", stream);

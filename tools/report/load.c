@@ -87,6 +87,28 @@ static bool is_link(const json_t *value)
     return is_text(json_object_get(value, "from")) && is_text(json_object_get(value, "to"));
 }
 
+static bool are_numbers(const json_t *array, size_t count)
+{
+    return are_all(array, is_number) && json_array_size(array) == count;
+}
+
+/* One list of weights or, where the intercept is a list, one for each class. */
+static bool weights_fit(const json_t *result)
+{
+    const json_t *weights = json_object_get(result, "weights"),
+                 *intercept = json_object_get(result, "intercept"),
+                 *classes = json_object_get(result, "classes");
+    const size_t width = json_array_size(json_object_get(result, "features"));
+    if (!json_is_array(intercept))
+        return json_is_null(weights) || are_numbers(weights, width);
+    const size_t count = json_array_size(classes);
+    bool fit = count > 0 && are_all(classes, is_text) && are_numbers(intercept, count) &&
+               json_array_size(weights) == count;
+    for (size_t k = 0; fit && k < count; k++)
+        fit = are_numbers(json_array_get(weights, k), width);
+    return fit;
+}
+
 /* The first field without which the page would mislead, or NULL. */
 static const char *damaged_field(const json_t *result)
 {
@@ -104,10 +126,7 @@ static const char *damaged_field(const json_t *result)
         if (!(fields[i].list ? are_all(value, fields[i].is_right) : fields[i].is_right(value)))
             return fields[i].name;
     }
-    const json_t *weights = json_object_get(result, "weights");
-    const size_t width = json_array_size(json_object_get(result, "features"));
-    const bool fit = are_all(weights, is_number) && json_array_size(weights) == width;
-    return fit || json_is_null(weights) ? NULL : "weights";
+    return weights_fit(result) ? NULL : "weights";
 }
 
 static bool parse_result(struct report_run *run, const char *text, size_t size, struct error *error)

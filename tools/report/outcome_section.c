@@ -57,6 +57,7 @@ static const struct fact {
     {NULL, "Huber threshold", "huber_delta", FACT_NUMBER},
     {NULL, "Ridge penalty", "l2", FACT_NUMBER},
     {NULL, "Rows", "rows", FACT_COUNT},
+    {NULL, "Row weights", "row_weights", FACT_TEXT},
     {NULL, "Features", "features", FACT_LENGTH},
     {NULL, "Agents", "agents", FACT_LENGTH},
     {NULL, "Tolerance", "tol", FACT_NUMBER},

@@ -46,8 +46,10 @@ static void step_proximally(struct solver *s, double step)
         slope[j] = s->y[j] - subgradient[j];
     const struct proximal_task task = {slope, s->state, step, s->penalty_weight, PROXIMAL_PASSES};
     const bool solved = proximal_solve(s->proximal, &task);
+    /* On one-way links, a subgradient that follows faster than the model moves will oscillate. */
+    const double gain = s->plan->graph->directed ? fmin(0.75, s->step) : 0.75;
     for (size_t j = 0; j < s->size; j++) {
-        const double change = 0.75 * (s->proximal->subgradient[j] - subgradient[j]);
+        const double change = gain * (s->proximal->subgradient[j] - subgradient[j]);
         subgradient[j] += change;
         s->y[j] += change;
         if (solved)

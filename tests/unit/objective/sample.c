@@ -102,7 +102,8 @@ struct objective *sample_objective(struct sample *sample)
         .huber_delta = 0.8,
         .l2 = recipe->l2,
         .share = 3 / (double)(recipe->rows + 1),
-        .basis = {recipe->width, 1, recipe->intercept, recipe->standard ? sample->centre : NULL,
+        .basis = {recipe->width, 1, recipe->intercept, false,
+                  recipe->standard ? sample->centre : NULL,
                   recipe->standard ? sample->scale : NULL},
     };
     sample->objective = objective_create(&sample->problem, dataset, &error);

@@ -82,7 +82,7 @@ static struct point loss_at(const char *name, double prediction, double target)
 {
     struct error error;
     const struct loss *loss = loss_find(name, &error);
-    const struct loss_rows rows = {1, &target, &(double){1}, .huber_delta = 2};
+    const struct loss_rows rows = {1, 1, 1, &target, &(double){1}, .huber_delta = 2};
     struct point point = {0, prediction, prediction};
     point.value = loss->slopes(&rows, &point.slope);
     if (loss->curvatures)

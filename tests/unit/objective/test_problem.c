@@ -94,7 +94,7 @@ END_TEST
 
 START_TEST(each_output_has_its_own_intercept)
 {
-    const struct basis basis = {2, 2, true, (double[]){10, -1}, (double[]){2, 4}};
+    const struct basis basis = {2, 2, true, false, (double[]){10, -1}, (double[]){2, 4}};
     const double x[] = {1, 2, 3, 4, 5, 6}, u[] = {2, 8, 6, 16, 13, 32};
     const double by_u[] = {1, 2, 3, 4, 5, 6}, by_x[] = {52, 3, 66, 10, 5, 6};
     double got[6];

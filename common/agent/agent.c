@@ -12,7 +12,7 @@ enum {
     START_GRACE_US = 1000000, /* agents do not all start at once */
     LIMPING_ROUND_US = 10000, /* rounds beside a silent link must not use up the round limit */
     LINGER_US = 10000000,
-    CALM_MARGIN = 3,
+    CALM_MARGIN = 1,
     DEEPEST_INBOX = 64,
     INBOX_NUMBERS = 1 << 21,
 };
@@ -263,7 +263,7 @@ static bool has_settled(struct agent *agent)
 {
     const Dg__Plan *plan = agent->plan->message;
     /* The coordinator's check gets a margin, and a wider one each time that it has said no. */
-    const double goal = 0.3 * plan->tolerance * pow(0.1, MIN(agent->view.message.generation, 4));
+    const double goal = 0.5 * plan->tolerance * pow(0.1, MIN(agent->view.message.generation, 4));
     agent->calm = agent->now.reading.residual <= goal ? agent->calm + 1 : 0;
     return !plan->fixed_rounds && agent->calm >= agent->epoch.diameter + CALM_MARGIN;
 }

@@ -1,6 +1,8 @@
 /* DIGing with a preconditioner and momentum, and nothing to tune:
  *     x(k+1) = W(k) (x(k) - α_i M_i⁻¹ y(k) + β (x(k) - x(k-1)))
  *     y(k+1) = ∇f(x(k+1)) + net
+ * Where the graph is slow, each link's flow of y has inertia γ: an agent hands out shares of
+ * y(k) + γ y(k-1) + γ² y(k-2) + ..., which spreads y in about the square root of the time.
  * At a fixed point y is zero whatever M_i and α_i are, so they may differ between agents and be
  * out of date. On a directed graph x is averaged by the receiver's weights and y handed over by
  * the sender's, as in push-pull methods.
@@ -24,7 +26,7 @@ static double choose_step(struct solver *s)
     /* An agent that holds a share v of the network's mass sees v times the mean gradient. */
     const double share = solver_weight(s, 0);
     /* At first y is the agent's own gradient, which says little until it has been mixed. */
-    const double warmth = s->alone ? 1 : fmin(1, 1 * (double)(s->round + 1) * s->tuning.gap);
+    const double warmth = s->alone ? 1 : fmin(1, 2 * (double)(s->round + 1) * s->tuning.gap);
     double step = fmin(warmth * s->step / share, preconditioner_step_limit(s));
 
     /* Far from the solution, an exponential loss's curvature is no guide to a long step. */
@@ -76,6 +78,8 @@ static void offer(struct solver *s)
         vector_add(s->state, -step, s->pending, s->size);
     else if (step > 0)
         step_proximally(s, step);
+    for (size_t j = 0; j < s->size && s->y != s->mass; j++)
+        s->mass[j] = s->y[j] + s->tuning.inertia * s->mass[j];
     if (gauge->hessian == NULL) /* that M knows only the stiffest direction */
         vector_scale(s->pending, gauge->metric->most_curvature / gauge->metric->least_curvature,
                      s->size);
@@ -85,6 +89,8 @@ static void begin(struct solver *s)
 {
     vector_copy(s->kept, s->x, s->size);
     vector_zero(s->kept + s->size, s->size);
+    vector_zero(s->mass, s->size);
+    s->y = s->tuning.inertia > 0 ? s->kept + 2 * s->size : s->mass;
     preconditioner_begin(s);
     offer(s);
 }
@@ -92,7 +98,10 @@ static void begin(struct solver *s)
 static void advance(struct solver *s)
 {
     vector_copy(s->x, s->mixed, s->size);
-    solver_evaluate(s);
+    if (preconditioner_spares_gradient(s, s->round))
+        preconditioner_extrapolate_gradient(s, s->kept);
+    else
+        solver_evaluate(s);
     if (!s->cut_off)
         preconditioner_advance(s);
     offer(s);

@@ -51,7 +51,8 @@ static const char *check_settings(const Dg__Plan *m)
         return "a time";
     const Dg__Tuning *t = m->tuning;
     if (!(t->step >= 0 && isfinite(t->step)) || !(t->momentum >= 0 && t->momentum < 1) ||
-        !(t->eagerness > 0 && t->eagerness <= 1) || !(t->gap > 0 && t->gap <= 1))
+        !(t->inertia >= 0 && t->inertia < 1) || !(t->eagerness > 0 && t->eagerness <= 1) ||
+        !(t->gap > 0 && t->gap <= 1))
         return "the step";
     return NULL;
 }

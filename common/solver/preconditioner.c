@@ -8,7 +8,8 @@
 enum {
     FIRST_POWER_STEPS = 20,
     POWER_STEPS = 6,
-    RELEARN_CYCLES = 10, /* to forget the rows of an agent that has left */
+    COSTLY_GRADIENT = 3000000, /* multiply-adds */
+    RELEARN_CYCLES = 10,       /* to forget the rows of an agent that has left */
 };
 
 struct preconditioner {
@@ -79,7 +80,7 @@ void preconditioner_apply(const struct solver *s, double *v)
 
 double preconditioner_step_limit(const struct solver *s)
 {
-    return 1 * pow(0.7, s->shrinks) / fmax(s->preconditioner->stiffness, 1e-3);
+    return 1.3 * pow(0.7, s->shrinks) / fmax(s->preconditioner->stiffness, 1e-3);
 }
 
 static void measure_stiffness(struct solver *s, int steps)
@@ -213,6 +214,28 @@ void preconditioner_advance(struct solver *s)
         p->cycle = (s->round + 1) / p->cycle_rounds;
         turn_cycle(s);
     }
+}
+
+bool preconditioner_spares_gradient(const struct solver *s, uint64_t round)
+{
+    const double cost = objective_gradient_cost(s->objective), size = (double)s->size;
+    if (is_wide(s) || cost < fmax(COSTLY_GRADIENT, 20 * size * size))
+        return false;
+    const uint64_t cycle = s->preconditioner->cycle_rounds;
+    if (s->plan->problem.loss->quadratic) /* only rounding calls for a real one */
+        return (round + 1) % MAX(cycle, (uint64_t)16) != 0;
+    const uint64_t place = (round + 1) % cycle;
+    return place != 0 && place != cycle / 2;
+}
+
+void preconditioner_extrapolate_gradient(struct solver *s, const double *previous)
+{
+    double *move = s->scratch, *change = s->scratch + s->size;
+    for (size_t j = 0; j < s->size; j++)
+        move[j] = s->x[j] - previous[j];
+    matrix_times(s->preconditioner->own, move, change, s->size);
+    s->value += vector_dot(s->gradient, move, s->size) + vector_dot(change, move, s->size) / 2;
+    vector_add(s->gradient, 1, change, s->size);
 }
 
 double preconditioner_work(const struct solver *s, uint64_t round)

@@ -24,6 +24,12 @@ void preconditioner_apply(const struct solver *s, double *v);
 /* The longest step at which this agent's own rows do not make it overshoot. */
 double preconditioner_step_limit(const struct solver *s);
 
+/* Where gradients are the expensive part, there are several rounds of gossip for each. In between,
+ * the gradient follows this agent's Hessian from the model `previous` to x, which is exact in the
+ * limit since x stops moving. */
+bool preconditioner_spares_gradient(const struct solver *s, uint64_t round);
+void preconditioner_extrapolate_gradient(struct solver *s, const double *previous);
+
 /* Multiply-adds that the end of `round` adds to the gradient's. */
 double preconditioner_work(const struct solver *s, uint64_t round);
 

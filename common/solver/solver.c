@@ -164,12 +164,17 @@ static void choose_tuning(struct solver *s, const struct network *network)
 {
     const struct plan *plan = s->plan;
     const Dg__Tuning *given = plan->message->tuning;
-    s->tuning = (struct tuning){given->step, given->momentum, given->eagerness, given->gap};
+    s->tuning = (struct tuning){.step = given->step,
+                                .momentum = given->momentum,
+                                .inertia = given->inertia,
+                                .eagerness = given->eagerness,
+                                .gap = given->gap};
     if (plan->method->preconditioned && network->usable != NULL)
         s->tuning = tuning_for_auto(network, plan->message->metric, given->eagerness);
     s->step = plan->method->own_steps ? plan->message->members[s->self]->step : s->tuning.step;
     s->step = ldexp(s->step, -(int)s->shrinks);
     s->tuning.momentum *= pow(0.7, s->shrinks);
+    s->tuning.inertia *= pow(0.5, s->shrinks);
 }
 
 /* No later point is known to be sound at every agent, and the way back costs few rounds. */
@@ -249,5 +254,7 @@ double solver_work(const struct solver *s, bool begins_epoch, uint64_t round)
         return per_round;
     if (begins_epoch) /* a Hessian, and the spectrum of what is left of the graph */
         return 20 * per_round + objective_hessian_cost(s->objective) + 1e4 * s->plan->graph->nodes;
-    return per_round + preconditioner_work(s, round);
+    const double spared =
+        preconditioner_spares_gradient(s, round) ? objective_gradient_cost(s->objective) : 0;
+    return per_round - spared + preconditioner_work(s, round);
 }

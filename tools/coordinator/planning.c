@@ -159,6 +159,7 @@ bool planning_choose_step(const struct network *network, const struct method *me
         const struct tuning chosen = tuning_for_auto(network, plan->metric, 0);
         tuning->step = chosen.step;
         tuning->momentum = chosen.momentum;
+        tuning->inertia = chosen.inertia;
         tuning->eagerness = chosen.eagerness;
         tuning->gap = chosen.gap;
         return true;

@@ -8,7 +8,6 @@
 #include "linalg/linalg.h"
 
 enum {
-    LEAST_QUIET_US = 250000,
     START_GRACE_US = 1000000, /* agents do not all start at once */
     LIMPING_ROUND_US = 10000, /* rounds beside a silent link must not use up the round limit */
     LINGER_US = 10000000,
@@ -90,7 +89,6 @@ struct agent *agent_create(const struct plan *plan, uint32_t self, struct site *
         .outbox = outbox,
         .shape = shape_of(plan),
         .exchanges = plan->method->two_exchanges ? 2 : 1,
-        .quiet_us = LEAST_QUIET_US + 8 * message->round_trip_us,
         .drops = {hash_add(hash_add(message->network->seed, self), origin.incarnation)},
         .incarnation = origin.incarnation,
         .restarted = origin.incarnation != 0,
@@ -356,7 +354,7 @@ static bool exchange_is_over(const struct agent *agent)
 /* If this process was frozen or starved, its neighbours' silence meanwhile says nothing. */
 static void forgive_own_absence(struct agent *agent, uint64_t now_us)
 {
-    if (agent->deadline_us >= now_us || now_us - agent->deadline_us < agent->quiet_us / 4)
+    if (agent->deadline_us >= now_us || now_us - agent->deadline_us < LEAST_QUIET_US / 4)
         return;
     for (struct link *link = agent->links; link < agent->links + agent->link_count; link++)
         if (link->heard_us < now_us)

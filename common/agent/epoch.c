@@ -14,12 +14,16 @@ enum {
     REVIVING_STREAK = 3,
 };
 
-/* A link that has come back before gets longer, so that one that flaps stops starting epochs. */
-static uint64_t death_us(const struct agent *agent, uint32_t deaths)
+static uint64_t usual_death_us(const struct agent *agent)
 {
-    const uint64_t give_up_us = agent->plan->message->give_up_us;
-    const uint64_t first_us = MAX(3 * agent->quiet_us, MIN((uint64_t)DEATH_US, give_up_us / 2));
-    return first_us << MIN(deaths, (uint32_t)MOST_DOUBLINGS);
+    return MIN((uint64_t)DEATH_US, agent->plan->message->give_up_us / 2);
+}
+
+/* A link that has come back before gets longer, so that one that flaps stops starting epochs. */
+static uint64_t death_us(const struct agent *agent, const struct link *link)
+{
+    return MAX(3 * link_quiet_us(agent, link), usual_death_us(agent))
+           << MIN(link->deaths, (uint32_t)MOST_DOUBLINGS);
 }
 
 /* NULL when no link is dead. */
@@ -114,8 +118,7 @@ void epoch_enter(struct agent *agent, uint64_t now_us)
     };
     find_members(agent, epoch);
     if (loses_a_member(&old, epoch, plan->graph->nodes)) {
-        const uint64_t wait_us = plan->message->give_up_us;
-        epoch->give_up_us = now_us + wait_us - MIN(wait_us, death_us(agent, 0));
+        epoch->give_up_us = now_us + plan->message->give_up_us - usual_death_us(agent);
     } else if (epoch->members < plan->graph->nodes) {
         epoch->give_up_us = old.give_up_us;
     }
@@ -153,8 +156,8 @@ uint64_t epoch_watch_links(struct agent *agent, uint64_t now_us)
     for (struct link *link = agent->links; link < agent->links + agent->link_count; link++) {
         if (!link->hears)
             continue;
-        const uint64_t silent_us = link->heard_us + agent->quiet_us;
-        const uint64_t dead_us = link->heard_us + death_us(agent, link->deaths);
+        const uint64_t silent_us = link->heard_us + link_quiet_us(agent, link);
+        const uint64_t dead_us = link->heard_us + death_us(agent, link);
         if (now_us >= silent_us)
             link->streak = 0;
         if (link->completed && now_us >= dead_us) /* it will not answer, but its part is done */

@@ -8,6 +8,10 @@
 #include "agent/view.h"
 #include "base/random.h"
 
+enum {
+    LEAST_QUIET_US = 250000
+};
+
 enum stage {
     STAGE_ARMED,
     STAGE_NEW_EPOCH, /* waiting to begin it */
@@ -55,8 +59,8 @@ struct agent {
     /* A slice is no use without the others: in lockstep, and under a matrix preconditioner, which
      * would blow up the difference between a mixed coordinate and one that was not. */
     bool needs_whole;
-    uint32_t exchanges; /* in a round */
-    uint64_t quiet_us;  /* this long without a word makes a link silent */
+    uint32_t exchanges;                      /* in a round */
+    uint64_t messages_read, messages_missed; /* on all links, with the past fading */
     struct random drops;
 
     struct view view;
@@ -89,6 +93,14 @@ static inline struct cargo agent_cargo(const struct agent *agent, uint64_t tick)
     const struct method *method = agent->plan->method;
     const bool first = (tick - 1) % agent->exchanges == 0, last = tick % agent->exchanges == 0;
     return (struct cargo){method->has_state && first, method->mass_vectors > 0 && last};
+}
+
+/* This long without a word makes a link silent. Both ends measure much the same round trip, so they
+ * agree well enough, and a cluster that is short of processors slows its own chatter. */
+static inline uint64_t link_quiet_us(const struct agent *agent, const struct link *link)
+{
+    const uint64_t measured_us = link->meter.round_trip_us + link->meter.spread_us;
+    return LEAST_QUIET_US + 8 * MAX(measured_us, agent->plan->message->round_trip_us);
 }
 
 /* agent.c */

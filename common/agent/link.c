@@ -36,8 +36,11 @@ void link_meter_note(struct link_meter *meter, const Dg__Gossip *gossip, bool jo
         return;
     /* One stall must not slow down the repair of losses for long. */
     const uint64_t known_us = meter->round_trip_us;
-    const uint64_t mean_us = (7 * known_us + MIN(sample_us, 3 * known_us + 100)) / 8;
-    meter->round_trip_us = MAX(known_us == 0 ? sample_us : MIN(mean_us, 4 * sample_us + 1000), 1);
+    const uint64_t bounded_us = MIN(sample_us, 4 * (known_us + meter->spread_us) + 200);
+    if (known_us != 0)
+        meter->spread_us =
+            (7 * meter->spread_us + MAX(bounded_us, known_us) - MIN(bounded_us, known_us)) / 8;
+    meter->round_trip_us = MAX(known_us == 0 ? sample_us : (7 * known_us + bounded_us) / 8, 1);
 }
 
 void link_meter_stamp(const struct link_meter *meter, Dg__Gossip *gossip, uint64_t now_us)

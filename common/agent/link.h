@@ -10,6 +10,7 @@ struct link_meter {
     uint64_t last_sequence;           /* the last read, which may be an older one */
     uint64_t expected, received;
     uint64_t round_trip_us; /* smoothed; 0 until measured */
+    uint64_t spread_us;     /* the mean distance of a sample from it */
     uint32_t peer_stamp_us;
     uint64_t peer_stamp_read_us;
 };

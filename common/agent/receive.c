@@ -57,6 +57,22 @@ static void hear_exchange(struct agent *agent, struct link *link, const Dg__Goss
         transmit_ask_for_missing(agent, link, gossip->tick, now_us);
 }
 
+static void note_arrival(struct agent *agent, struct link *link, const Dg__Gossip *gossip,
+                         uint64_t now_us)
+{
+    enum {
+        REMEMBERED = 4096
+    };
+    const uint64_t expected = link->meter.expected;
+    link_meter_note(&link->meter, gossip, agent->restarted, now_us);
+    if (link->meter.expected > expected)
+        agent->messages_missed += MIN(link->meter.expected - expected - 1, (uint64_t)REMEMBERED);
+    if (++agent->messages_read == REMEMBERED) {
+        agent->messages_read /= 2;
+        agent->messages_missed /= 2;
+    }
+}
+
 /* The neighbour is still at work: tell it the verdict, and repeat what it needs to complete. */
 static void answer_when_finished(struct agent *agent, struct link *link, const Dg__Gossip *gossip,
                                  uint64_t now_us)
@@ -82,7 +98,7 @@ void agent_receive(struct agent *agent, uint32_t from, const Dg__Gossip *gossip,
         answer_when_finished(agent, link, gossip, now_us);
         return;
     }
-    link_meter_note(&link->meter, gossip, agent->restarted, now_us);
+    note_arrival(agent, link, gossip, now_us);
     if (gossip->verdict != NULL) {
         hear_verdict(agent, link, gossip, now_us);
         return;

@@ -8,17 +8,36 @@ enum {
     LEAST_PATIENCE_US = 150,
     ONE_WAY_PATIENCE_US = 500,
     HEARTBEATS = 12, /* in the time that makes a link silent */
+    RARE_LOSS = 40,  /* one message in this many */
+    MOST_RARITY = 32,
     MOST_ASKED = 256,
     SLOWEST_NEWS_US = 250000,
 };
 
-/* How long to wait for a message before supposing it lost. */
+/* The time that an answer should take. */
+static uint64_t answer_us(const struct agent *agent, const struct link *link)
+{
+    const struct link_meter *meter = &link->meter;
+    if (meter->round_trip_us == 0)
+        return ONE_WAY_PATIENCE_US + agent->plan->message->round_trip_us + agent->compute_us;
+    return LEAST_PATIENCE_US + meter->round_trip_us + meter->spread_us + agent->compute_us / 2;
+}
+
+static uint64_t heartbeat_us(const struct agent *agent, const struct link *link)
+{
+    return link_quiet_us(agent, link) / HEARTBEATS;
+}
+
+/* How long to wait for a message before supposing it lost. Where losses are rare, lateness mostly
+ * means a busy neighbour, and asking again would only make it busier. */
 static uint64_t patience_us(const struct agent *agent, const struct link *link)
 {
-    const uint64_t measured_us = link->meter.round_trip_us;
-    if (measured_us == 0)
-        return ONE_WAY_PATIENCE_US + agent->plan->message->round_trip_us + agent->compute_us;
-    return LEAST_PATIENCE_US + measured_us + measured_us / 2 + agent->compute_us / 2;
+    const uint64_t least_us = answer_us(agent, link);
+    if (!link->reads)
+        return least_us;
+    const uint64_t rarity = agent->messages_read / (RARE_LOSS * (agent->messages_missed + 1));
+    return MAX(least_us,
+               MIN(least_us * MIN(rarity, (uint64_t)MOST_RARITY), heartbeat_us(agent, link)));
 }
 
 static void put(struct agent *agent, struct link *link, Dg__Gossip *gossip, uint64_t now_us)
@@ -155,8 +174,10 @@ void transmit_ask_for_missing(struct agent *agent, struct link *link, uint64_t t
 /* The exchange is taking too long, so something may have been lost in either direction. */
 static void nudge(struct agent *agent, struct link *link, uint64_t now_us)
 {
-    const uint64_t longest_us = MAX(agent->quiet_us / HEARTBEATS, patience_us(agent, link));
-    link->nudge_gap_us = MIN(link->nudge_gap_us + link->nudge_gap_us / 4, longest_us);
+    const uint64_t longest_us = MAX(heartbeat_us(agent, link), answer_us(agent, link));
+    const bool lossless = link->reads && agent->messages_missed == 0;
+    link->nudge_gap_us =
+        MIN(link->nudge_gap_us + link->nudge_gap_us / (lossless ? 1 : 4), longest_us);
     link->nudge_us = now_us + link->nudge_gap_us;
     if (link->unsent > 0) {
         link->credited = link->sequence;
@@ -217,7 +238,7 @@ static void send_news(struct agent *agent, struct link *link, uint64_t now_us)
 
 void transmit_hurry_news(const struct agent *agent, struct link *link, uint64_t now_us)
 {
-    link->news_gap_us = MAX(patience_us(agent, link) / 2, 1);
+    link->news_gap_us = answer_us(agent, link) / 2;
     link->news_us = MIN(link->news_us, now_us + link->news_gap_us);
 }
 
@@ -231,12 +252,12 @@ static uint64_t serve_link(struct agent *agent, struct link *link, uint64_t now_
     if (now_us >= link->nudge_us && wants_nudging(agent, link))
         nudge(agent, link, now_us);
     send_unsent(agent, link, now_us);
-    const uint64_t heartbeat_us = agent->quiet_us / HEARTBEATS;
-    if (link->owes_credit || now_us >= link->spoke_us + heartbeat_us) {
+    const uint64_t beat_us = heartbeat_us(agent, link);
+    if (link->owes_credit || now_us >= link->spoke_us + beat_us) {
         Dg__Gossip gossip = DG__GOSSIP__INIT;
         put(agent, link, &gossip, now_us);
     }
-    const uint64_t due_us = MIN(link->news_us, link->spoke_us + heartbeat_us);
+    const uint64_t due_us = MIN(link->news_us, link->spoke_us + beat_us);
     return wants_nudging(agent, link) ? MIN(due_us, link->nudge_us) : due_us;
 }
 

@@ -133,6 +133,15 @@ static long double add_members(const struct sample *sample, const bool *members,
     return value;
 }
 
+bool sample_has_solution(const struct sample *sample, const bool *members)
+{
+    bool seen[2] = {false, false};
+    for (uint32_t i = 0; i < sample->agents; i++)
+        for (size_t r = sample->first_row[i]; members[i] && r < sample->first_row[i + 1]; r++)
+            seen[row_at(sample, r)[sample->features + 1] > 0] = true;
+    return sample->loss == SAMPLE_LOGISTIC ? seen[0] && seen[1] : seen[0] || seen[1];
+}
+
 /* Gauss-Jordan, which needs no pivoting on a positive definite matrix. */
 static void eliminate(long double *system, size_t d)
 {

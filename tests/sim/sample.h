@@ -35,6 +35,9 @@ struct table *sample_table(const struct sample *sample, uint32_t agent);
 void sample_gradient(const struct sample *sample, uint32_t agent, const double *x,
                      double *gradient);
 
+/* False for a classifier whose rows all have one label. */
+bool sample_has_solution(const struct sample *sample, const bool *members);
+
 /* The solution over the rows of `members` (NULL: all agents). */
 double *sample_solve(const struct sample *sample, const bool *members, struct arena *arena);
 

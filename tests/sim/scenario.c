@@ -200,8 +200,10 @@ static void judge(struct scenario *s)
     const bool solved = s->report.partial
                             ? s->may_be_partial
                             : strcmp(result->status, "converged") == 0 && !s->must_be_partial;
-    if (result->rows == 0 && s->may_be_partial && strcmp(result->status, "failed") == 0)
-        return; /* only relays were left */
+    if (s->may_be_partial && !s->report.partial && result->n_missing > 0 &&
+        strcmp(result->status, "converged") != 0 &&
+        !sample_has_solution(&s->trial.sample, trial_members(&s->trial)))
+        return; /* only relays, or only one class, were left */
     if (!solved || s->report.partial != (result->n_missing > 0))
         snprintf(failure, room, "%s after %" PRIu64 " rounds, %zu missing: %s", result->status,
                  result->rounds, result->n_missing, result->message);

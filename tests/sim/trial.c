@@ -73,16 +73,22 @@ bool trial_collect(struct trial *trial)
     return trial->result != NULL;
 }
 
-double trial_relative_error(struct trial *trial)
+const bool *trial_members(struct trial *trial)
 {
     const Dg__Result *result = trial->result;
     bool *members = ARENA_NEW(&trial->arena, bool, trial->sample.agents);
     memset(members, true, trial->sample.agents);
     for (size_t k = 0; k < result->n_missing; k++)
         members[strtoul(result->missing[k], NULL, 10)] = false;
+    return members;
+}
+
+double trial_relative_error(struct trial *trial)
+{
+    const Dg__Result *result = trial->result;
     if (result->n_x != trial->sample.features + 1)
         return INFINITY;
-    const double *best = sample_solve(&trial->sample, members, &trial->arena);
+    const double *best = sample_solve(&trial->sample, trial_members(trial), &trial->arena);
     double miss = 0, length = 0;
     for (size_t j = 0; j < result->n_x; j++) {
         miss = hypot(miss, result->x[j] - best[j]);

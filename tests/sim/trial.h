@@ -31,6 +31,9 @@ bool trial_launch(struct trial *trial);
 /* Fails if there is no result within an hour of virtual time. */
 bool trial_collect(struct trial *trial);
 
+/* The agents that the result claims to cover. */
+const bool *trial_members(struct trial *trial);
+
 /* Of the result's model, against the direct solution over the agents that it claims to cover. */
 double trial_relative_error(struct trial *trial);
 

@@ -17,7 +17,10 @@ build_packages=(
     gcc libc6-dev meson ninja-build pkg-config check protobuf-c-compiler libprotobuf-c-dev
     libuv1-dev libsodium-dev libinih-dev libjansson-dev libopenblas-serial-dev zlib1g-dev
 )
-test_packages=(python3 python3-pytest python3-numpy python3-scipy python3-sklearn python3-statsmodels iproute2 nftables procps make)
+test_packages=(
+    python3 python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-sklearn
+    python3-statsmodels iproute2 nftables procps make
+)
 fuzz_packages=(clang)
 lint_packages=(git clang-format clang-tidy shellcheck python3-venv)
 

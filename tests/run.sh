@@ -12,7 +12,8 @@ deploy/build.sh
 
 status=0
 meson test -C "$DIGING_BUILD" --no-rebuild --print-errorlogs || status=1
-# Debian's own Python is the one that sees the packages installed above.
-/usr/bin/python3 -m pytest -q --junitxml="$DIGING_BUILD/meson-logs/cluster.junit.xml" "$@" ||
-    status=1
+# Debian's own Python is the one that sees the packages installed above. The fault tests mostly
+# wait, so a few run side by side even on a small machine.
+OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -m pytest -q --numprocesses=4 \
+    --junitxml="$DIGING_BUILD/meson-logs/cluster.junit.xml" "$@" || status=1
 exit "$status"

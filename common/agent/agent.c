@@ -11,7 +11,8 @@ enum {
     START_GRACE_US = 1000000, /* agents do not all start at once */
     LIMPING_ROUND_US = 10000, /* rounds beside a silent link must not use up the round limit */
     LINGER_US = 10000000,
-    /* An agent that hears nothing on a link has calm 1, so the farthest may have the diameter + 1. */
+    /* An agent that hears nothing on a link has calm 1, so the farthest may have the diameter + 1.
+     */
     CALM_MARGIN = 2,
     DEEPEST_INBOX = 64,
     INBOX_NUMBERS = 1 << 21,

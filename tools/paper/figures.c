@@ -91,6 +91,7 @@ void figure_write_graph(const struct study *study, enum experiment_name experime
                                     .arc_count = graph->arc_count,
                                     .width_px = GRAPH_PX,
                                     .height_px = GRAPH_PX,
+                                    .plain = true,
                                     .standalone = standalone};
     drawing_write(&drawing, stream);
 }

@@ -96,7 +96,7 @@ static void write_arc(const struct canvas *canvas, const struct drawing_arc *arc
 {
     FILE *stream = canvas->stream;
     const struct place from = canvas->places[arc->from], to = canvas->places[arc->to];
-    const struct band *band = band_of(arc->loss);
+    const struct band *band = canvas->drawing->plain ? bands : band_of(arc->loss);
     const double length = length_of(canvas, arc), head = fmin(8 + band->width, length / 2.5);
     const bool two_way = is_two_way(canvas, arc);
     const struct place base = between(to, from, (canvas->radius + head) / length);
@@ -251,14 +251,15 @@ void drawing_write(const struct drawing *drawing, FILE *stream)
     for (size_t k = 0; k < drawing->arc_count; k++)
         canvas.linked[drawing->arcs[k].from * n + drawing->arcs[k].to] = true;
     const int height = fit(&canvas);
-    markup_open_svg(stream, "Communication graph", drawing->width_px,
-                    height + (drawing->arc_count > 0 ? KEY_PX : 0), drawing->standalone);
+    const bool keyed = drawing->arc_count > 0 && !drawing->plain;
+    markup_open_svg(stream, "Communication graph", drawing->width_px, height + (keyed ? KEY_PX : 0),
+                    drawing->standalone);
     for (size_t k = 0; k < drawing->arc_count; k++)
         write_arc(&canvas, &drawing->arcs[k]);
     write_losses(&canvas, &arena);
     for (size_t i = 0; i < n; i++)
         write_node(&canvas, i, (struct place){drawing->width_px / 2.0, height / 2.0 + 1});
-    if (drawing->arc_count > 0)
+    if (keyed)
         write_key(&canvas, height + KEY_PX / 2.0);
     fputs("</svg>\n", stream);
     arena_free(&arena);

@@ -29,6 +29,7 @@ struct drawing {
     const struct drawing_arc *arcs;
     size_t arc_count;
     int width_px, height_px; /* the height is a limit; a flat graph takes less */
+    bool plain;              /* only the links, with no word of their loss */
     bool standalone;         /* for a file of its own */
 };
 

@@ -21,8 +21,12 @@ void trial_open(struct trial *trial)
     }
     trial->graph =
         topology_create(trial->topology, sample->agents, names, trial->seed, &trial->error);
-    trial->sim = sim_create(&(struct sim_setup){trial->graph, names, tables, trial->seed,
-                                                trial->weather, trial->payload_bytes, NULL});
+    trial->sim = sim_create(&(struct sim_setup){.graph = trial->graph,
+                                                .names = names,
+                                                .tables = tables,
+                                                .seed = trial->seed,
+                                                .weather = trial->weather,
+                                                .payload_bytes = trial->payload_bytes});
     for (uint32_t i = 0; i < sample->agents; i++)
         table_release(tables[i]);
 

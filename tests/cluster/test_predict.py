@@ -85,7 +85,7 @@ def predict(host, text, *words, expect=0):
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("loss", ["squares", "huber", "logistic"])
+@pytest.mark.parametrize("loss", LOSSES)
 def test_every_loss_matches_numpy_and_scikit_learn(host, loss, weighted):
     write(host.folder / "train", sample(loss, 1)[0])
     test, features = sample(loss, 2)

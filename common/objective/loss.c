@@ -5,17 +5,11 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "objective/problem.h"
+#include "objective/kernels.h"
 
 static double squares_slopes(const struct loss_rows *rows, double *predictions)
 {
-    double total = 0;
-    for (size_t i = 0; i < rows->count; i++) {
-        const double residual = predictions[i] - rows->targets[i];
-        predictions[i] = rows->weights[i] * residual;
-        total += predictions[i] * residual;
-    }
-    return total / 2;
+    return kernels_chosen()->squares_slopes(rows, predictions);
 }
 
 /* r²/2 while |r| ≤ δ, and δ(|r| − δ/2) beyond. */
@@ -43,29 +37,16 @@ static void huber_curvatures(const struct loss_rows *rows, enum curvature kind, 
     }
 }
 
-/* log(1 + exp(−margin)), written in exp(−|margin|) so that nothing overflows or cancels. */
 static double logistic_slopes(const struct loss_rows *rows, double *predictions)
 {
-    double total = 0;
-    for (size_t i = 0; i < rows->count; i++) {
-        const double sign = 2 * rows->targets[i] - 1;
-        const double margin = sign * predictions[i];
-        const double odds = exp(-fabs(margin));
-        const double miss = (margin < 0 ? 1 : odds) / (1 + odds);
-        predictions[i] = -sign * rows->weights[i] * miss;
-        total += rows->weights[i] * (log1p(odds) - (margin < 0 ? margin : 0));
-    }
-    return total;
+    return kernels_chosen()->logistic_slopes(rows, predictions);
 }
 
 static void logistic_curvatures(const struct loss_rows *rows, enum curvature kind,
                                 double *predictions)
 {
     (void)kind;
-    for (size_t i = 0; i < rows->count; i++) {
-        const double odds = exp(-fabs(predictions[i]));
-        predictions[i] = rows->weights[i] * odds / ((1 + odds) * (1 + odds));
-    }
+    kernels_chosen()->logistic_curvatures(rows, predictions);
 }
 
 /* Replaces one row's predictions by their softmax. Returns minus the logarithm of entry `own`,
@@ -123,13 +104,7 @@ static void softmax_curvatures(const struct loss_rows *rows, enum curvature kind
 
 static double poisson_slopes(const struct loss_rows *rows, double *predictions)
 {
-    double total = 0;
-    for (size_t i = 0; i < rows->count; i++) {
-        const double mean = exp(predictions[i]);
-        total += rows->weights[i] * (mean - rows->targets[i] * predictions[i]);
-        predictions[i] = rows->weights[i] * (mean - rows->targets[i]);
-    }
-    return total;
+    return kernels_chosen()->poisson_slopes(rows, predictions);
 }
 
 /* From far below a count, Newton's step would overflow. The safe curvature is the mean one on the

@@ -1,0 +1,1 @@
+executable('bench_gradient', 'gradient.c', dependencies: common_dep)

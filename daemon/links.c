@@ -1,4 +1,4 @@
-#include "links.h"
+#include "links_internal.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -8,8 +8,6 @@
 #include "base/memory.h"
 #include "clock.h"
 #include "log.h"
-#include "peers.h"
-#include "udp.h"
 
 enum {
     HELLO_MS = 1000,
@@ -19,36 +17,17 @@ enum {
     BATCHES_AT_ONCE = 4, /* then timers and control get a turn, even under a flood */
 };
 
-struct links {
-    const struct setup *setup;
-    struct links_events events;
-    struct keyring keys;
-    uint64_t identity, boot;
-    struct udp *udp;
-    struct resolver resolver;
-    uv_poll_t poll;
-    uv_timer_t hello_timer, probe_timer;
-    uint64_t ticks;
-    unsigned probe_left;
-    bool catching_up; /* on what arrived while the data loaded */
-
-    struct peers peers;
-
-    uint8_t *plain;
-    void *space;
-    uint64_t rejected;
-    uint64_t rejected_logged_us, stranger_logged_us, oversize_logged_us;
-};
-
-static size_t send_datagram(struct peer *peer, const Dg__Datagram *datagram)
+size_t links_put(struct peer *peer, const Dg__Datagram *datagram, bool batched)
 {
     struct links *links = peer->links;
     if (peer->destination.address.any.sa_family == AF_UNSPEC)
         return 0;
+    /* Hellos settle the cipher, so any host must be able to read them. */
+    peer->sending.reads_aes = peer->reads_aes && datagram->hello == NULL;
     const size_t size = packet_seal(&peer->sending, &links->keys, datagram, udp_slot(links->udp),
                                     links->setup->config->datagram_bytes);
     if (size > 0)
-        udp_queue(links->udp, size, &peer->destination.address, &peer->send_failure);
+        udp_queue(links->udp, size, &peer->destination.address, batched, &peer->send_failure);
     else if (log_due(&links->oversize_logged_us))
         log_error("a message exceeds datagram_bytes and was not sent; raise that setting");
     return size;
@@ -56,10 +35,12 @@ static size_t send_datagram(struct peer *peer, const Dg__Datagram *datagram)
 
 size_t links_send(struct links *links, uint32_t to, const Dg__Gossip *gossip)
 {
+    struct peer *peer = links->peers.by_node[to];
+    if (peer == NULL)
+        return 0;
     Dg__Datagram datagram = DG__DATAGRAM__INIT;
     datagram.gossip = (Dg__Gossip *)gossip;
-    return links->peers.by_node[to] != NULL ? send_datagram(links->peers.by_node[to], &datagram)
-                                            : 0;
+    return links_put(peer, &datagram, hellos_allow_batch(peer, gossip));
 }
 
 void links_flush(struct links *links)
@@ -67,47 +48,18 @@ void links_flush(struct links *links)
     udp_flush(links->udp);
 }
 
-static void send_hello(struct peer *peer, bool wants_echo)
-{
-    if (!peer->outgoing)
-        return;
-    Dg__Hello hello = DG__HELLO__INIT;
-    hello.stamp_us = clock_now_us();
-    hello.wants_echo = wants_echo;
-    if (peer->stamp_us != 0)
-        hello.echo_us = peer->stamp_us + (hello.stamp_us - peer->stamp_heard_us);
-    peer->stamp_us = 0;
-    Dg__Datagram datagram = DG__DATAGRAM__INIT;
-    datagram.hello = &hello;
-    send_datagram(peer, &datagram);
-}
-
 static void greet_all(struct links *links, bool wants_echo)
 {
     for (size_t i = 0; i < links->peers.count; i++)
-        send_hello(&links->peers.all[i], wants_echo);
+        hellos_send(&links->peers.all[i], wants_echo);
     links_flush(links);
 }
 
 static void on_moved(void *context)
 {
     struct peer *peer = context;
-    send_hello(peer, true);
+    hellos_send(peer, true);
     links_flush(peer->links);
-}
-
-static void take_hello(struct peer *peer, const Dg__Hello *hello, uint64_t now_us)
-{
-    if (peer->links->catching_up)
-        return; /* its wait in the socket would pass for a round trip */
-    if (hello->echo_us != 0 && hello->echo_us <= now_us) {
-        meter_add_trip(&peer->meter, now_us - hello->echo_us);
-        peer->answered_us = now_us;
-    }
-    peer->stamp_us = hello->stamp_us;
-    peer->stamp_heard_us = now_us;
-    if (hello->wants_echo)
-        send_hello(peer, false);
 }
 
 /* The sender, if the packet is authentic and new; its contents are then in links->plain. */
@@ -146,7 +98,7 @@ static bool take_packet(struct links *links, const uint8_t *packet, size_t size,
     if (datagram == NULL)
         return false;
     if (datagram->hello != NULL)
-        take_hello(peer, datagram->hello, now_us);
+        hellos_take(peer, datagram->hello, now_us);
     if (datagram->gossip != NULL)
         links->events.gossip(links->events.context, peer->node, datagram->gossip, now_us);
     return datagram->gossip != NULL;
@@ -312,7 +264,7 @@ Dg__Heard *links_heard(const struct links *links, struct arena *arena)
 
 void links_update(struct links *links, const struct setup *newer)
 {
-    links->keys = packet_keys(&newer->keyring);
+    packet_keys_derive(&links->keys, &newer->keyring);
     for (size_t i = 0; i < links->peers.count; i++) {
         struct destination *destination = &links->peers.all[i].destination;
         const uint32_t node = config_find(newer->config, destination->name);
@@ -339,10 +291,11 @@ struct links *links_create(uv_loop_t *loop, int socket, const struct setup *setu
     struct links *links = NEW(struct links, 1);
     links->setup = setup;
     links->events = events;
-    links->keys = packet_keys(&setup->keyring);
+    packet_keys_derive(&links->keys, &setup->keyring);
     links->identity = packet_identity(setup->node->name);
     links->udp = udp_create(socket, datagram_bytes);
     links->plain = NEW(uint8_t, datagram_bytes);
+    links->zeros = NEW(uint8_t, datagram_bytes);
     links->space = memory_zeroed(packet_space_bytes(datagram_bytes), 1);
     links->boot = boot;
     arrange_peers(links, heard);
@@ -375,6 +328,7 @@ void links_free(struct links *links)
     udp_free(links->udp);
     peers_free(&links->peers);
     free(links->plain);
+    free(links->zeros);
     free(links->space);
     free(links);
 }

@@ -9,6 +9,12 @@
 #include "wire/packet.h"
 #include "wire/replay.h"
 
+/* Trials of whether batches reach a peer, in the run with this token. */
+struct batches {
+    uint64_t token;
+    uint64_t tried_us, passed_us; /* when the last one, and the last that arrived, were sent */
+};
+
 struct peer {
     uint64_t identity; /* first, for compare_identities() */
     struct links *links;
@@ -17,6 +23,9 @@ struct peer {
 
     struct destination destination;
     struct packet_link sending;
+    bool reads_aes;
+    struct batches batches;
+    uint64_t trial_heard; /* the last of its own trials that reached us */
     int send_failure;
     uint64_t answered_us; /* when it last showed that it hears us */
 

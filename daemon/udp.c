@@ -1,13 +1,17 @@
 #include "udp.h"
 
 #include <errno.h>
+#include <netinet/udp.h>
+#include <stdalign.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/memory.h"
 
 enum {
-    WANTED_BUFFER_BYTES = 4 << 20
+    WANTED_BUFFER_BYTES = 4 << 20,
+    MOST_SEGMENTED_BYTES = 65000,
 };
 
 struct batch {
@@ -21,7 +25,9 @@ struct udp {
     int spare; /* sends to the other family; -1 until needed */
     size_t datagram_bytes;
     struct batch in, out;
-    size_t queued;
+    size_t slots_used, queued; /* a queued message is one slot, or several if it is batched */
+    bool last_is_open;         /* it may take another slot */
+    alignas(struct cmsghdr) char segmenting[UDP_BATCH][CMSG_SPACE(sizeof(uint16_t))];
     union address destinations[UDP_BATCH];
     int *failures[UDP_BATCH];
 };
@@ -98,18 +104,44 @@ const uint8_t *udp_datagram(const struct udp *udp, size_t index, size_t *size)
 
 uint8_t *udp_slot(struct udp *udp)
 {
-    return udp->out.slots[udp->queued].iov_base;
+    return udp->out.slots[udp->slots_used].iov_base;
 }
 
-void udp_queue(struct udp *udp, size_t size, const union address *to, int *failure)
+/* All segments but the last must have the same size. */
+static bool join_last(struct udp *udp, size_t size, const int *failure)
 {
-    const size_t i = udp->queued++;
-    udp->destinations[i] = *to;
-    udp->failures[i] = failure;
-    udp->out.slots[i].iov_len = size;
-    udp->out.headers[i].msg_hdr.msg_name = &udp->destinations[i];
-    udp->out.headers[i].msg_hdr.msg_namelen = address_size(to);
-    if (udp->queued == UDP_BATCH)
+    if (!udp->last_is_open || udp->failures[udp->queued - 1] != failure)
+        return false;
+    struct msghdr *message = &udp->out.headers[udp->queued - 1].msg_hdr;
+    const uint16_t segment = (uint16_t)message->msg_iov[0].iov_len;
+    if (size > segment || message->msg_iovlen * segment + size > MOST_SEGMENTED_BYTES)
+        return false;
+    message->msg_iovlen++;
+    message->msg_control = udp->segmenting[udp->queued - 1];
+    message->msg_controllen = sizeof udp->segmenting[0];
+    struct cmsghdr *control = message->msg_control;
+    *control = (struct cmsghdr){
+        .cmsg_len = CMSG_LEN(sizeof segment), .cmsg_level = SOL_UDP, .cmsg_type = UDP_SEGMENT};
+    memcpy(CMSG_DATA(control), &segment, sizeof segment);
+    udp->last_is_open = size == segment;
+    return true;
+}
+
+void udp_queue(struct udp *udp, size_t size, const union address *to, bool batched, int *failure)
+{
+    struct iovec *slot = &udp->out.slots[udp->slots_used++];
+    slot->iov_len = size;
+    if (!batched || !join_last(udp, size, failure)) {
+        const size_t i = udp->queued++;
+        udp->destinations[i] = *to;
+        udp->failures[i] = failure;
+        udp->out.headers[i].msg_hdr = (struct msghdr){.msg_name = &udp->destinations[i],
+                                                      .msg_namelen = address_size(to),
+                                                      .msg_iov = slot,
+                                                      .msg_iovlen = 1};
+        udp->last_is_open = batched;
+    }
+    if (udp->slots_used == UDP_BATCH)
         udp_flush(udp);
 }
 
@@ -141,5 +173,6 @@ void udp_flush(struct udp *udp)
         /* The batch stopped at one that failed; it must not hold up those behind it. */
         first += first < end;
     }
-    udp->queued = 0;
+    udp->queued = udp->slots_used = 0;
+    udp->last_is_open = false;
 }

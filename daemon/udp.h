@@ -23,9 +23,10 @@ size_t udp_receive(struct udp *udp);
 const uint8_t *udp_datagram(const struct udp *udp, size_t index, size_t *size);
 
 /* Write a datagram into udp_slot(), then queue it. By the next flush it has been sent, or lost as
- * it might be anywhere on its way; `*failure` is then 0 or the errno. */
+ * it might be anywhere on its way; `*failure` is then 0 or the errno. Neighbouring `batched` ones
+ * with one destination and size go to the kernel as one. */
 uint8_t *udp_slot(struct udp *udp);
-void udp_queue(struct udp *udp, size_t size, const union address *to, int *failure);
+void udp_queue(struct udp *udp, size_t size, const union address *to, bool batched, int *failure);
 void udp_flush(struct udp *udp);
 
 #endif

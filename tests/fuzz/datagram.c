@@ -20,7 +20,7 @@ enum {
     RECEIVER = 7
 };
 
-static const struct keyring keys = {.count = 2, .keys = {{{1}}, {{2}}}};
+static struct packet_keys keys = {.ring = {.count = 2, .keys = {{{1}}, {{2}}}}};
 
 static void open_packet(const struct frame *frame, struct replay_window *window)
 {

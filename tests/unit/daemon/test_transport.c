@@ -80,10 +80,32 @@ START_TEST(the_socket_holds_what_is_reported)
     const size_t capacity = udp_capacity(udp);
     ck_assert_uint_gt(capacity * sizes[_i], 100000);
     for (size_t i = 0; i < capacity; i++)
-        udp_queue(udp, sizes[_i], &address, &failure);
+        udp_queue(udp, sizes[_i], &address, false, &failure);
     udp_flush(udp);
     const size_t received = receive(udp, file, sizes[_i], capacity);
     ck_assert_uint_eq(received, capacity);
+    udp_free(udp);
+}
+END_TEST
+
+START_TEST(a_batch_arrives_as_its_datagrams)
+{
+    static const size_t lengths[] = {500, 500, 500, 20, 500, 512, 512, 9, 9, 8};
+    union address address;
+    int file, failure;
+    struct udp *udp = open_udp(512, &address, &file);
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        udp_slot(udp)[lengths[i] - 1] = (uint8_t)i;
+        udp_queue(udp, lengths[i], &address, true, &failure);
+    }
+    udp_flush(udp);
+    ck_assert_int_eq(failure, 0);
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        uint8_t bytes[1024];
+        ck_assert_int_eq(poll(&(struct pollfd){.fd = file, .events = POLLIN}, 1, 60000), 1);
+        ck_assert_int_eq(recv(file, bytes, sizeof bytes, 0), (ssize_t)lengths[i]);
+        ck_assert_uint_eq(bytes[lengths[i] - 1], i);
+    }
     udp_free(udp);
 }
 END_TEST
@@ -97,7 +119,7 @@ START_TEST(a_failed_send_spares_the_rest_of_its_batch)
     portless.v4.sin_port = 0; /* which the kernel refuses to send to */
     int failures[4] = {-1, -1, -1, -1};
     for (size_t i = 0; i < COUNT_OF(failures); i++)
-        udp_queue(udp, 9, i % 2 == 0 ? &portless : &address, &failures[i]);
+        udp_queue(udp, 9, i % 2 == 0 ? &portless : &address, false, &failures[i]);
     udp_flush(udp);
     const size_t received = receive(udp, file, 9, 2);
     ck_assert_uint_eq(received, 2);
@@ -137,6 +159,7 @@ Suite *unit_suite(void)
     tcase_add_test(parts, reordering_and_restarts_are_not_loss);
     tcase_add_test(parts, the_round_trip_ignores_outliers);
     tcase_add_loop_test(parts, the_socket_holds_what_is_reported, 0, COUNT_OF(sizes));
+    tcase_add_test(parts, a_batch_arrives_as_its_datagrams);
     tcase_add_test(parts, a_failed_send_spares_the_rest_of_its_batch);
     tcase_add_test(parts, an_earlier_deadline_replaces_a_later_one);
     suite_add_tcase(suite, parts);

@@ -14,7 +14,8 @@ enum {
     CAPACITY = 1232
 };
 
-static struct keyring keys;
+static struct keyring cluster;
+static struct packet_keys keys;
 static struct packet_link outgoing;
 static struct packet_header header;
 static uint8_t packet[CAPACITY], plain[CAPACITY];
@@ -22,8 +23,9 @@ static double state[] = {1.5, -2.25, 1e-300};
 
 static void prepare(void)
 {
-    keys.count = 1;
-    key_generate(&keys.keys[0]);
+    cluster.count = 1;
+    key_generate(&cluster.keys[0]);
+    packet_keys_derive(&keys, &cluster);
     outgoing = packet_link_start(SENDER, RECEIVER, BOOT);
 }
 
@@ -39,7 +41,9 @@ static size_t seal(size_t capacity)
 
 START_TEST(arrives_whole_and_hidden)
 {
+    outgoing.reads_aes = _i == 1;
     const size_t size = seal(CAPACITY);
+    ck_assert_uint_eq(packet[0], _i == 1 && keys.has_aes ? PACKET_AES : PACKET_XCHACHA);
     ck_assert_ptr_null(memmem(packet, size, state, sizeof state[0]));
     ck_assert(packet_open(&keys, RECEIVER, packet, size, &header, plain));
     ck_assert(header.sender == SENDER && header.boot == BOOT && header.counter == 1);
@@ -60,6 +64,7 @@ END_TEST
 
 START_TEST(any_change_or_another_receiver_is_refused)
 {
+    outgoing.reads_aes = _i == 1;
     const size_t size = seal(CAPACITY);
     ck_assert(!packet_open(&keys, SENDER, packet, size, &header, plain));
     for (size_t bit = 0; bit < 8 * size; bit++) {
@@ -75,12 +80,16 @@ END_TEST
 
 START_TEST(a_second_key_opens)
 {
+    outgoing.reads_aes = _i == 1;
     const size_t size = seal(CAPACITY);
-    struct keyring rotated = {.count = 1, .keys = {[1] = keys.keys[0]}};
+    struct keyring rotated = {.count = 1, .keys = {[1] = cluster.keys[0]}};
     key_generate(&rotated.keys[0]);
-    ck_assert(!packet_open(&rotated, RECEIVER, packet, size, &header, plain));
+    ck_assert(packet_open(&keys, RECEIVER, packet, size, &header, plain));
+    packet_keys_derive(&keys, &rotated); /* which must also forget the link's own key */
+    ck_assert(!packet_open(&keys, RECEIVER, packet, size, &header, plain));
     rotated.count = 2;
-    ck_assert(packet_open(&rotated, RECEIVER, packet, size, &header, plain));
+    packet_keys_derive(&keys, &rotated);
+    ck_assert(packet_open(&keys, RECEIVER, packet, size, &header, plain));
 }
 END_TEST
 
@@ -148,9 +157,9 @@ Suite *unit_suite(void)
     Suite *suite = suite_create("packet");
     TCase *packets = tcase_create("packet");
     tcase_add_checked_fixture(packets, prepare, NULL);
-    tcase_add_test(packets, arrives_whole_and_hidden);
-    tcase_add_test(packets, any_change_or_another_receiver_is_refused);
-    tcase_add_test(packets, a_second_key_opens);
+    tcase_add_loop_test(packets, arrives_whole_and_hidden, 0, 2);
+    tcase_add_loop_test(packets, any_change_or_another_receiver_is_refused, 0, 2);
+    tcase_add_loop_test(packets, a_second_key_opens, 0, 2);
     tcase_add_loop_test(packets, the_space_holds_a_full_view, 0, 2);
     tcase_add_test(packets, the_window_agrees_with_a_full_memory);
     tcase_add_test(packets, boots_are_ordered_until_a_plan_says_otherwise);

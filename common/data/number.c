@@ -19,19 +19,26 @@ static inline const char *scan_digits(const char *at, const char *end, uint64_t 
     return at;
 }
 
-/* Fractions are long, so eight digits at a time are checked and summed within one word. */
+/* Fractions are long, so up to eight digits at a time are checked and summed within one word. */
 static inline const char *scan_fraction(const char *at, const char *end, uint64_t *digits)
 {
 #if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    for (uint64_t word; end - at >= 8; at += 8) {
+    static const uint32_t tens[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
+    for (uint64_t word; end - at >= 8;) {
         memcpy(&word, at, 8);
         word ^= 0x3030303030303030U;
-        if (((word + 0x7676767676767676U) | word) & 0x8080808080808080U)
-            break;
+        const uint64_t others = ((word + 0x7676767676767676U) | word) & 0x8080808080808080U;
+        const int count = others != 0 ? __builtin_ctzll(others) / 8 : 8;
+        if (count == 0)
+            return at;
+        word <<= 64 - 8 * count;
         word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ffU;
         word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffffU;
         word = (word * 10000 + (word >> 32)) & 0xffffffffU;
-        *digits = *digits * 100000000 + word;
+        *digits = *digits * tens[count] + word;
+        at += count;
+        if (count < 8)
+            return at;
     }
 #endif
     return scan_digits(at, end, digits);

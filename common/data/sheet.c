@@ -37,7 +37,7 @@ void *sheet_allocate(size_t rows, size_t row_bytes)
     const size_t huge_bytes = 2 << 20;
     char *block = calloc(MAX(rows, 1), MAX(row_bytes, 1));
     /* Page faults are otherwise a third of the time that loading takes. */
-    if (block != NULL && rows * row_bytes >= 16 * huge_bytes) {
+    if (block != NULL && rows * row_bytes >= 4 * huge_bytes) {
         const size_t lead = -(uintptr_t)block % huge_bytes;
         madvise(block + lead, (rows * row_bytes - lead) / huge_bytes * huge_bytes, MADV_HUGEPAGE);
     }

@@ -24,12 +24,6 @@ void dgeev_(const char *jobvl, const char *jobvr, const blasint *n, double *a, c
  * waits for another thread's factorisation. */
 static pthread_mutex_t blas_lock = PTHREAD_MUTEX_INITIALIZER;
 
-void matrix_times(const double *a, const double *x, double *out, size_t n)
-{
-    for (size_t i = 0; i < n; i++)
-        out[i] = vector_dot(a + i * n, x, n);
-}
-
 void matrix_product(const double *a, const double *b, double *out, size_t n)
 {
     if (n == 0)
@@ -90,19 +84,6 @@ bool cholesky_factor(double *a, size_t n)
         vector_zero(a + i * n, i);
     /* OpenBLAS takes a pivot that overflowed into NaN for a positive one. */
     return info == 0 && vector_is_finite(a, n * n);
-}
-
-void cholesky_solve(const double *r, double *x, size_t n)
-{
-    for (size_t i = 0; i < n; i++) {
-        const double *diagonal = r + i * n + i;
-        x[i] /= *diagonal;
-        vector_add(x + i + 1, -x[i], diagonal + 1, n - i - 1);
-    }
-    for (size_t i = n; i-- > 0;) {
-        const double *diagonal = r + i * n + i;
-        x[i] = (x[i] - vector_dot(diagonal + 1, x + i + 1, n - i - 1)) / *diagonal;
-    }
 }
 
 void cholesky_expand(const double *r, double *a, size_t n)

@@ -13,4 +13,4 @@ else
 endif
 
 common_deps += blas_dep
-common_sources += files('matrix.c', 'vector.c')
+common_sources += files('apply.c', 'matrix.c', 'vector.c')

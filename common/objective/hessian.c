@@ -40,7 +40,7 @@ static const double *block_curvatures(struct objective *objective, const struct 
     return h;
 }
 
-/* Both add Σ h a aᵀ, for the shifted rows a, to the lower triangle of a width by width matrix. */
+/* Adds Σ h a aᵀ, for the shifted rows a, to the lower triangle of a width by width matrix. */
 static void add_dense(struct objective *objective, const struct block *block, const double *h,
                       double *gram)
 {
@@ -52,19 +52,6 @@ static void add_dense(struct objective *objective, const struct block *block, co
             out[j] = root * (row[j] - block->shift[j]);
     }
     matrix_add_gram(gram, objective->panel, block->count, width);
-}
-
-static void add_sparse(const struct block *block, const double *h, double *gram)
-{
-    const size_t *start = block->dataset->row_start + block->first;
-    for (size_t i = 0; i < block->count; i++) {
-        for (size_t k = start[i]; k < start[i + 1]; k++) {
-            double *out = gram + block_feature(block, k) * block->dataset->width;
-            const double factor = h[i] * block_entry(block, k);
-            for (size_t l = start[i]; l <= k; l++)
-                out[block_feature(block, l)] += factor * block_entry(block, l);
-        }
-    }
 }
 
 /* Moves the lower triangle's sums into the idle upper triangle and `diagonal`, so that rounding
@@ -134,7 +121,7 @@ void pass_hessian(struct objective *objective, struct bend bend, double *hessian
         const double *h = block_curvatures(objective, &block, bend);
         pass_sum_add(objective, &block, h);
         if (sparse)
-            add_sparse(&block, h, hessian);
+            rows_add_sparse_gram(&block, h, hessian);
         else
             add_dense(objective, &block, h, hessian);
         if (block.first % BANK_ROWS + block.count >= BANK_ROWS)
@@ -165,30 +152,29 @@ void pass_hessian_diagonal(struct objective *objective, struct bend bend, double
                 classes_anchor_curvature(objective, j) / (double)outputs;
 }
 
-static void bend_factors(struct objective *objective, const struct block *block, struct bend bend)
+static double bend_changes(struct objective *objective, const struct block *block,
+                           const void *context)
 {
+    const struct bend *bend = context;
+    pass_predict(objective, block, &objective->direction, objective->factors);
     if (objective->outputs > 1) {
         classes_bend(objective, block);
-        return;
+        return 0;
     }
-    const double *h = block_curvatures(objective, block, bend);
+    const double *h = block_curvatures(objective, block, *bend);
     for (size_t i = 0; i < block->count; i++)
         objective->factors[i] *= h[i];
+    return 0;
 }
 
 void pass_hessian_times(struct objective *objective, struct bend bend, const double *direction,
                         double *product)
 {
-    struct predictor *along = &objective->direction;
-    begin(objective, bend);
-    pass_load(objective, direction, along);
-    for (struct block block = {0}; pass_next(objective, objective->block_rows, &block);) {
-        pass_predict(objective, &block, along, objective->factors);
-        bend_factors(objective, &block, bend);
-        pass_sum_add(objective, &block, objective->factors);
-    }
-    pass_sum_end(objective);
-    pass_standardise(objective, along, product);
+    if (bend.x)
+        pass_load(objective, bend.x, &objective->model);
+    pass_load(objective, direction, &objective->direction);
+    pass_sweep(objective, bend_changes, &bend);
+    pass_standardise(objective, &objective->direction, product);
 }
 
 void objective_hessian(struct objective *objective, const double *x, enum curvature kind,

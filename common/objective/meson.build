@@ -10,6 +10,8 @@ common_sources += files(
   'problem.c',
   'range.c',
   'rows.c',
+  'sweep.c',
+  'workers.c',
 )
 
 instruction_sets = {'portable': []}

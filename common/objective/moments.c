@@ -4,7 +4,12 @@
 
 #include "base/memory.h"
 #include "objective/objective.h"
+#include "objective/rows.h"
 #include "objective/sum.h"
+
+enum {
+    DENSE_BLOCK_ROWS = 32 /* summed plainly, between compensated additions */
+};
 
 struct column {
     double origin;
@@ -26,6 +31,33 @@ static inline void column_add(struct column *column, double value, double weight
     sum_add(&column->moment, weight * (value - column->origin));
 }
 
+/* Follows the target, whose weight every dense column shares. Some row must have a weight. */
+static void add_dense(const struct dataset *dataset, struct column *columns, bool squared)
+{
+    const size_t width = dataset->width;
+    double *origin = NEW(double, 2 * width), *sums = origin + width, ones[DENSE_BLOCK_ROWS];
+    struct block block = {.dataset = dataset, .shift = origin};
+    for (size_t i = 0; i < DENSE_BLOCK_ROWS; i++)
+        ones[i] = 1;
+    while (dataset->weights && dataset->weights[block.first] == 0)
+        block.first++;
+    for (size_t j = 0; j < width; j++) {
+        origin[j] = columns[j].origin = squared ? columns[j].origin : block_dense_row(&block, 0)[j];
+        columns[j].weight = columns[width].weight;
+    }
+    const struct row_kernels *kernels = row_kernels_for(dataset);
+    for (; block.first < dataset->rows; block.first += block.count) {
+        block.count = MIN(DENSE_BLOCK_ROWS, dataset->rows - block.first);
+        (squared ? kernels->accumulate_squares : kernels->accumulate)(
+            &block, dataset->weights ? dataset->weights + block.first : ones, sums);
+        for (size_t j = 0; j < width; j++) {
+            sum_add(&columns[j].moment, sums[j]);
+            sums[j] = 0;
+        }
+    }
+    free(origin);
+}
+
 static void add_rows(const struct dataset *dataset, struct column *columns, bool squared)
 {
     for (size_t i = 0; i < dataset->rows; i++) {
@@ -36,12 +68,11 @@ static void add_rows(const struct dataset *dataset, struct column *columns, bool
             for (size_t k = dataset->row_start[i]; k < dataset->row_start[i + 1]; k++)
                 column_add(&columns[dataset->indices[k] - dataset->index_base], dataset->values[k],
                            weight, squared);
-        } else {
-            for (size_t j = 0; j < dataset->width; j++)
-                column_add(&columns[j], dataset->values[i * dataset->stride + j], weight, squared);
         }
         column_add(&columns[dataset->width], dataset->targets[i], weight, squared);
     }
+    if (!dataset->row_start && columns[dataset->width].rows > 0)
+        add_dense(dataset, columns, squared);
 }
 
 void dataset_moments(const struct dataset *dataset, double *mean, double *variance)

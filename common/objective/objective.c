@@ -9,6 +9,7 @@
 enum {
     BLOCK_ENTRIES = 2048, /* half of a small first-level cache */
     BLOCK_MIN_ROWS = 4,
+    BLOCK_ROW_STEP = 8, /* the widest vector of predictions */
     FOLD_MIN_ROWS = 512,
     FOLD_ENTRIES_A_FEATURE = 64, /* so that folding wide, sparse sums costs little */
     PANEL_ENTRIES = 131072,
@@ -22,7 +23,7 @@ static void choose_sizes(struct objective *objective)
 {
     const struct dataset *dataset = objective->dataset;
     const size_t row_entries = MAX(rows_entries(dataset) / MAX(dataset->rows, 1), 1);
-    const size_t fitting = BLOCK_ENTRIES / row_entries / BLOCK_MIN_ROWS * BLOCK_MIN_ROWS;
+    const size_t fitting = BLOCK_ENTRIES / row_entries / BLOCK_ROW_STEP * BLOCK_ROW_STEP;
     objective->block_rows = MIN(MAX(fitting, BLOCK_MIN_ROWS), BLOCK_MAX_ROWS);
     objective->fold_rows =
         MAX(FOLD_ENTRIES_A_FEATURE * dataset->width / row_entries, FOLD_MIN_ROWS);
@@ -108,7 +109,7 @@ struct objective *objective_create(const struct problem *problem, const struct d
     objective->outputs = basis->outputs;
     objective->dimension = basis_dimension(basis);
     choose_sizes(objective);
-    if (!allocate(objective)) {
+    if (!allocate(objective) || !pass_plan_slices(objective)) {
         error_set(error, ERROR_FAILED, "out of memory for a model of %zu features; use fewer",
                   dataset->width);
         objective_free(objective);
@@ -129,24 +130,25 @@ void objective_free(struct objective *objective)
     free(objective->inverse_scale); /* and the other vectors, which follow it */
     free(objective->totals);
     free(objective->panel);
+    free(objective->slice_space);
     free(objective);
+}
+
+static double find_slopes(struct objective *objective, const struct block *block,
+                          const void *context)
+{
+    const struct loss_rows rows = pass_loss_rows(objective, block);
+    pass_predict(objective, block, context, objective->factors);
+    return objective->problem.loss->slopes(&rows, objective->factors);
 }
 
 double objective_gradient(struct objective *objective, const double *x, double *gradient)
 {
     const struct problem *problem = &objective->problem;
     struct predictor *model = &objective->model;
-    struct sum value = {0};
 
     pass_load(objective, x, model);
-    pass_sum_begin(objective);
-    for (struct block block = {0}; pass_next(objective, objective->block_rows, &block);) {
-        const struct loss_rows rows = pass_loss_rows(objective, &block);
-        pass_predict(objective, &block, model, objective->factors);
-        sum_add(&value, problem->loss->slopes(&rows, objective->factors));
-        pass_sum_add(objective, &block, objective->factors);
-    }
-    pass_sum_end(objective);
+    struct sum value = {pass_sweep(objective, find_slopes, model), 0};
     pass_standardise(objective, model, gradient);
 
     const double penalty = objective->dataset->weight * problem->l2;

@@ -1,6 +1,7 @@
 /* One agent's smooth objective, in the coordinates of the problem's basis:
  *     f_i = share · (Σ_rows weight · loss + Σ_rows weight · (l2/2)‖w‖²)
  * Softmax has one more term, which is 0 at the solution: see classes.h.
+ * A large shard is shared among threads (workers.h), whose number changes no result.
  * An objective owns scratch space, so one thread uses it at a time. Only objective_create(),
  * objective_curvature_range() and dataset_moments() allocate. */
 #ifndef DIGING_OBJECTIVE_OBJECTIVE_H

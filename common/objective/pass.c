@@ -54,16 +54,11 @@ static bool folds(const struct objective *objective)
     return objective->dataset->rows >= objective->fold_rows;
 }
 
-static size_t sum_count(const struct objective *objective)
-{
-    return objective->outputs * (objective->width + 1);
-}
-
 void pass_sum_begin(struct objective *objective)
 {
-    vector_zero(objective->partial, sum_count(objective));
+    vector_zero(objective->partial, pass_sum_count(objective));
     if (folds(objective))
-        memset(objective->totals, 0, sum_count(objective) * sizeof *objective->totals);
+        memset(objective->totals, 0, pass_sum_count(objective) * sizeof *objective->totals);
 }
 
 /* Plain sums run over a few hundred rows, and are then folded into compensated ones. */
@@ -74,9 +69,10 @@ void pass_sum_add(struct objective *objective, const struct block *block, const 
         objective->kernels->accumulate(block, factors, sums);
         sums[objective->width] += vector_dot(factors, objective->ones, block->count);
     }
-    if (block->first % objective->fold_rows + block->count < objective->fold_rows)
+    if (!folds(objective) ||
+        block->first % objective->fold_rows + block->count < objective->fold_rows)
         return;
-    for (size_t j = 0; j < sum_count(objective); j++) {
+    for (size_t j = 0; j < pass_sum_count(objective); j++) {
         sum_add(&objective->totals[j], objective->partial[j]);
         objective->partial[j] = 0;
     }
@@ -86,7 +82,7 @@ void pass_sum_end(struct objective *objective)
 {
     if (!folds(objective))
         return;
-    for (size_t j = 0; j < sum_count(objective); j++)
+    for (size_t j = 0; j < pass_sum_count(objective); j++)
         objective->partial[j] += sum_value(objective->totals[j]);
 }
 

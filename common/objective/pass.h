@@ -41,6 +41,9 @@ struct objective {
     double *panel;                /* dense only: panel_rows by dimension */
     double *factors, *curvatures; /* BLOCK_MAX_ROWS an output */
     double ones[BLOCK_MAX_ROWS];
+
+    size_t slices, threads; /* of a sweep; below 2 for a small shard */
+    double *slice_space;
 };
 
 /* Where a model holds an output's weight for feature `entry` or, at `width`, its intercept. */
@@ -48,6 +51,11 @@ static inline size_t pass_unknown(const struct objective *objective, size_t outp
 {
     const size_t width = objective->width;
     return entry < width ? output * width + entry : objective->outputs * width + output;
+}
+
+static inline size_t pass_sum_count(const struct objective *objective)
+{
+    return objective->outputs * (objective->width + 1);
 }
 
 void pass_load(const struct objective *objective, const double *x, struct predictor *predictor);
@@ -63,6 +71,15 @@ struct loss_rows pass_loss_rows(const struct objective *objective, const struct 
 void pass_sum_begin(struct objective *objective);
 void pass_sum_add(struct objective *objective, const struct block *block, const double *factors);
 void pass_sum_end(struct objective *objective);
+
+/* Fills in `factors` for a block, and returns its term of a sum. It may run on several threads at
+ * once, each with an objective whose `factors` and `curvatures` alone are its to write. */
+typedef double pass_factors(struct objective *objective, const struct block *block,
+                            const void *context);
+/* Finds that sum in `partial` over all rows, and returns the sum of the terms. */
+double pass_sweep(struct objective *objective, pass_factors *find_factors, const void *context);
+/* Once, before any sweep. False without the memory. */
+bool pass_plan_slices(struct objective *objective);
 
 /* out = share · (Σ factor · z + the penalty's gradient at `predictor`), from that sum. */
 void pass_standardise(const struct objective *objective, const struct predictor *predictor,

@@ -2,25 +2,128 @@
 
 #include "objective/kernels.h"
 
+/* Inlined with a constant `shifted`, which takes the test out of the loops. */
+#define SPARSE_INLINE static inline __attribute__((always_inline))
+
+enum {
+    GROUP = 4 /* entries handled at once */
+};
+
+/* A block's arrays, where no store through another pointer can seem to move them. */
+struct sparse {
+    const size_t *start;
+    const uint32_t *indices;
+    const double *values, *shift;
+    size_t base, count;
+};
+
+SPARSE_INLINE struct sparse sparse_of(const struct block *block)
+{
+    const struct dataset *dataset = block->dataset;
+    return (struct sparse){dataset->row_start + block->first,
+                           dataset->indices,
+                           dataset->values,
+                           block->shift,
+                           dataset->index_base,
+                           block->count};
+}
+
+SPARSE_INLINE size_t feature_at(const struct sparse *rows, size_t k)
+{
+    return rows->indices[k] - rows->base;
+}
+
+SPARSE_INLINE double entry_at(const struct sparse *rows, size_t k, bool shifted)
+{
+    return shifted ? rows->values[k] - rows->shift[feature_at(rows, k)] : rows->values[k];
+}
+
+SPARSE_INLINE void predict(struct sparse rows, bool shifted, const double *w, double offset,
+                           double *out)
+{
+    for (size_t i = 0; i < rows.count; i++) {
+        const size_t end = rows.start[i + 1];
+        double sums[GROUP] = {0};
+        size_t k = rows.start[i];
+        for (; k + GROUP <= end; k += GROUP)
+            for (size_t r = 0; r < GROUP; r++)
+                sums[r] += entry_at(&rows, k + r, shifted) * w[feature_at(&rows, k + r)];
+        for (; k < end; k++)
+            sums[0] += entry_at(&rows, k, shifted) * w[feature_at(&rows, k)];
+        out[i] = (sums[0] + sums[2]) + (sums[1] + sums[3]) + offset;
+    }
+}
+
+SPARSE_INLINE void accumulate(struct sparse rows, bool shifted, const double *factors, double *sums)
+{
+    for (size_t i = 0; i < rows.count; i++) {
+        const size_t end = rows.start[i + 1];
+        const double factor = factors[i];
+        size_t k = rows.start[i];
+        for (; k + GROUP <= end; k += GROUP)
+            for (size_t r = 0; r < GROUP; r++)
+                sums[feature_at(&rows, k + r)] += factor * entry_at(&rows, k + r, shifted);
+        for (; k < end; k++)
+            sums[feature_at(&rows, k)] += factor * entry_at(&rows, k, shifted);
+    }
+}
+
+/* The products of `group` entries, from k on, with themselves and those from `first` on. */
+SPARSE_INLINE void add_products(const struct sparse *rows, bool shifted, size_t first, size_t k,
+                                size_t group, double factor, double *gram, size_t width)
+{
+    double *out[GROUP], scaled[GROUP];
+    for (size_t r = 0; r < group; r++) {
+        out[r] = gram + feature_at(rows, k + r) * width;
+        scaled[r] = factor * entry_at(rows, k + r, shifted);
+    }
+    for (size_t l = first; l < k; l++) {
+        const double entry = entry_at(rows, l, shifted);
+        for (size_t r = 0; r < group; r++)
+            out[r][feature_at(rows, l)] += scaled[r] * entry;
+    }
+    for (size_t l = 0; l < group; l++) {
+        const double entry = entry_at(rows, k + l, shifted);
+        for (size_t r = l; r < group; r++)
+            out[r][feature_at(rows, k + l)] += scaled[r] * entry;
+    }
+}
+
+SPARSE_INLINE void add_gram(struct sparse rows, bool shifted, const double *factors, double *gram,
+                            size_t width)
+{
+    for (size_t i = 0; i < rows.count; i++) {
+        const size_t first = rows.start[i], end = rows.start[i + 1];
+        size_t k = first;
+        for (; (end - k) % GROUP != 0; k++)
+            add_products(&rows, shifted, first, k, 1, factors[i], gram, width);
+        for (; k < end; k += GROUP)
+            add_products(&rows, shifted, first, k, GROUP, factors[i], gram, width);
+    }
+}
+
 static void sparse_predict(const struct block *block, const double *w, double offset, double *out)
 {
-    const size_t *start = block->dataset->row_start + block->first;
-    for (size_t i = 0; i < block->count; i++) {
-        double sum = 0;
-        for (size_t k = start[i]; k < start[i + 1]; k++)
-            sum += block_entry(block, k) * w[block_feature(block, k)];
-        out[i] = sum + offset;
-    }
+    if (block->shift)
+        predict(sparse_of(block), true, w, offset, out);
+    else
+        predict(sparse_of(block), false, w, offset, out);
 }
 
 static void sparse_accumulate(const struct block *block, const double *factors, double *sums)
 {
-    const size_t *start = block->dataset->row_start + block->first;
-    for (size_t i = 0; i < block->count; i++) {
-        const double factor = factors[i];
-        for (size_t k = start[i]; k < start[i + 1]; k++)
-            sums[block_feature(block, k)] += factor * block_entry(block, k);
-    }
+    if (block->shift)
+        accumulate(sparse_of(block), true, factors, sums);
+    else
+        accumulate(sparse_of(block), false, factors, sums);
+}
+
+void rows_add_sparse_gram(const struct block *block, const double *factors, double *gram)
+{
+    if (block->shift)
+        add_gram(sparse_of(block), true, factors, gram, block->dataset->width);
+    else
+        add_gram(sparse_of(block), false, factors, gram, block->dataset->width);
 }
 
 static void sparse_accumulate_squares(const struct block *block, const double *factors,

@@ -22,6 +22,9 @@ struct row_kernels {
 
 const struct row_kernels *row_kernels_for(const struct dataset *dataset);
 
+/* gram += Σ factors_i row_i row_iᵀ, in the lower triangle of a width by width matrix. */
+void rows_add_sparse_gram(const struct block *block, const double *factors, double *gram);
+
 /* The number of stored entries. */
 size_t rows_entries(const struct dataset *dataset);
 

@@ -5,9 +5,10 @@ cd "$(dirname "$0")/.."
 
 usage() {
     cat <<'END'
-usage: deploy/setup.sh [build|test|fuzz|lint]...
+usage: deploy/setup.sh [build|test|bench|fuzz|lint]...
   build  the compiler and the libraries (the default)
   test   those, and what the tests need
+  bench  those, what the tests need, and the benchmark's baselines
   fuzz   those, and clang with libFuzzer
   lint   those, and the linters; ruff and mypy go into .venv
 END
@@ -21,6 +22,7 @@ test_packages=(
     python3 python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-sklearn
     python3-statsmodels iproute2 nftables procps make
 )
+bench_packages=(liblinear-tools openmpi-bin libopenmpi-dev python3-dev python3-venv)
 fuzz_packages=(clang)
 lint_packages=(git clang-format clang-tidy shellcheck python3-venv)
 
@@ -72,6 +74,7 @@ for purpose; do
     case $purpose in
     build) ;;
     test) packages+=("${test_packages[@]}") ;;
+    bench) packages+=("${test_packages[@]}" "${bench_packages[@]}") ;;
     fuzz)
         packages+=("${fuzz_packages[@]}")
         # Older releases have no such package, and ship the run-time libraries with clang.

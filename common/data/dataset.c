@@ -46,15 +46,34 @@ static inline uint64_t entry_hash(size_t feature, double value)
     return (product ^ product >> 29) * 0xbf58476d1ce4e5b9U;
 }
 
-static uint64_t row_hash(const struct dataset *dataset, size_t row)
+void dataset_gather(const struct dataset *dataset, size_t row, double *restrict out)
+{
+    const double *cells = dataset->values + dataset->row_map[row] * dataset->stride;
+    const double *const end = out + dataset->width;
+    for (const struct column_run *run = dataset->runs; out < end; out += run++->count)
+        memcpy(out, cells + run->first, run->count * sizeof *out);
+}
+
+static uint64_t dense_hash(const double *row, size_t width)
 {
     uint64_t sum = 0;
+    for (size_t j = 0; j < width; j++)
+        sum += entry_hash(j, row[j]);
+    return sum;
+}
+
+/* `room` is for a scattered row. */
+static uint64_t row_hash(const struct dataset *dataset, size_t row, double *room)
+{
+    if (dataset->runs != NULL) {
+        dataset_gather(dataset, row, room);
+        return dense_hash(room, dataset->width);
+    }
     if (dataset->row_start == NULL)
-        for (size_t j = 0; j < dataset->width; j++)
-            sum += entry_hash(j, dataset->values[row * dataset->stride + j]);
-    else
-        for (size_t k = dataset->row_start[row]; k < dataset->row_start[row + 1]; k++)
-            sum += entry_hash(dataset->indices[k] - dataset->index_base, dataset->values[k]);
+        return dense_hash(dataset->values + row * dataset->stride, dataset->width);
+    uint64_t sum = 0;
+    for (size_t k = dataset->row_start[row]; k < dataset->row_start[row + 1]; k++)
+        sum += entry_hash(dataset->indices[k] - dataset->index_base, dataset->values[k]);
     return sum;
 }
 
@@ -63,9 +82,11 @@ const struct dataset *draft_finish(struct draft *draft)
     struct dataset *dataset = &draft->dataset;
     dataset->targets = draft->targets;
     dataset->weight = (double)dataset->rows;
+    double *room = NEW(double, dataset->runs != NULL ? dataset->width : 0);
     uint64_t hash = hash_add(dataset->width, dataset->rows);
     for (size_t i = 0; i < dataset->rows; i++)
-        hash = hash_add(hash_add(hash, row_hash(dataset, i)), cell_bits(dataset->targets[i]));
+        hash = hash_add(hash_add(hash, row_hash(dataset, i, room)), cell_bits(dataset->targets[i]));
+    free(room);
     if (draft->weights != NULL) {
         long double total = 0;
         for (size_t i = 0; i < dataset->rows; i++) {
@@ -97,5 +118,7 @@ void dataset_release(const struct dataset *dataset)
     free(draft->weights);
     free(draft->row_start);
     free(draft->indices);
+    free(draft->runs);
+    free(draft->row_map);
     free(draft);
 }

@@ -16,6 +16,8 @@ struct draft {
     size_t *row_start;
     uint32_t *indices;
     size_t entries;
+    struct column_run *runs;
+    uint32_t *row_map;
 };
 
 /* Release with dataset_release(&draft->dataset), finished or not. */

@@ -7,6 +7,10 @@
 #include "data/schema.h"
 #include "data/sheet.h"
 
+enum {
+    SCATTER_MIN_CELLS = 1 << 19, /* below which a copy is small, and faster to read */
+};
+
 /* A column of the schema, found in this table. */
 struct binding {
     const Dg__Column *column;
@@ -272,6 +276,44 @@ static bool share(struct encoder *e)
     return true;
 }
 
+/* The next best thing, for a large table that is mostly features, none of which needs encoding:
+ * the dataset lists the rows and the columns that it uses. */
+static bool scatter(struct encoder *e)
+{
+    const struct sheet *sheet = e->sheet;
+    const size_t width = e->schema->n_features;
+    struct draft *draft = e->draft;
+    if (sheet->libsvm || e->table->rows * width < SCATTER_MIN_CELLS || 2 * width < sheet->stride)
+        return false;
+    for (const struct binding *b = e->features; b < e->features + width; b++)
+        if (b->column->text || (e->schema->impute && sheet->columns[b->position].irregular))
+            return false;
+    draft->dataset.row_map = draft->row_map = calloc(e->table->rows, sizeof *draft->row_map);
+    if (draft->row_map == NULL)
+        return false;
+    draft->dataset.runs = draft->runs = NEW(struct column_run, width);
+    for (size_t j = 0, count = 0; j < width; j++) {
+        if (j == 0 || e->features[j].position != e->features[j - 1].position + 1)
+            draft->runs[count++].first = (uint32_t)e->features[j].position;
+        draft->runs[count - 1].count++;
+    }
+    draft->dataset.values = sheet->values + e->table->first * sheet->stride;
+    draft->dataset.stride = sheet->stride;
+    draft->shared = table_retain(e->table);
+    return true;
+}
+
+static bool encode_features(const struct encoder *e, size_t row)
+{
+    if (e->draft->runs == NULL)
+        return e->sheet->libsvm ? encode_entries(e, row) : encode_cells(e, row);
+    for (const struct binding *b = e->features; b < e->features + e->schema->n_features; b++)
+        if (cell_kind(table_cell(e->table, row, b->position)) != CELL_NUMBER)
+            return refuse_cell(e, row, b);
+    e->draft->row_map[e->draft->dataset.rows] = (uint32_t)row;
+    return true;
+}
+
 /* Sparse when at most half of the encoded values can be other than zero. */
 static bool make_room(struct encoder *e)
 {
@@ -312,7 +354,7 @@ static bool encode_rows(struct encoder *e)
         return false;
     const bool shared = e->table->rows > 0 && share(e);
     if (draft->targets == NULL ||
-        !(shared || (e->table->rows > 0 ? make_room(e) : draft_make_dense(draft, 0))))
+        !(shared || (e->table->rows > 0 ? scatter(e) || make_room(e) : draft_make_dense(draft, 0))))
         return error_too_large(e->error, e->sheet->name);
     for (size_t i = 0; i < e->table->rows; i++) {
         if (weight_cell(e, i) == 0)
@@ -323,7 +365,7 @@ static bool encode_rows(struct encoder *e)
         }
         double target = 0;
         if (!encode_target(e, i, &target) || !encode_weight(e, i) ||
-            !(shared || (e->sheet->libsvm ? encode_entries(e, i) : encode_cells(e, i))))
+            !(shared || encode_features(e, i)))
             return false;
         draft_end_row(draft, target);
     }

@@ -17,8 +17,7 @@ struct lookahead {
 LANES_INLINE struct lookahead lookahead_begin(const struct block *block, size_t half)
 {
     const size_t bytes = block->count * block->dataset->stride * sizeof(double);
-    return (struct lookahead){(uintptr_t)block_dense_row(block, 0) + bytes + half * bytes / 4,
-                              bytes / 2};
+    return (struct lookahead){(uintptr_t)block->end + half * bytes / 4, bytes / 2};
 }
 
 LANES_INLINE void lookahead_step(struct lookahead *ahead, size_t entries_read)
@@ -55,7 +54,7 @@ LANES_INLINE void predict_group(const double *rows, size_t stride, size_t group,
 
 static void dense_predict(const struct block *block, const double *w, double offset, double *out)
 {
-    const size_t width = block->dataset->width, stride = block->dataset->stride;
+    const size_t width = block->dataset->width, stride = block->stride;
     const size_t count = block->count;
     const double *rows = block_dense_row(block, 0), *shift = block->shift;
     struct lookahead ahead = lookahead_begin(block, 0);
@@ -77,7 +76,7 @@ LANES_INLINE void accumulate_tile(const struct block *block, const double *facto
                                   size_t first, size_t vectors, size_t last,
                                   struct lookahead *ahead, double *sums)
 {
-    const size_t stride = block->dataset->stride;
+    const size_t stride = block->stride;
     const double *rows = block_dense_row(block, 0) + first;
     lanes centre[TILE], total[TILE];
     for (size_t v = 0; v < vectors; v++) {

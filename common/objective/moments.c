@@ -36,18 +36,20 @@ static void add_dense(const struct dataset *dataset, struct column *columns, boo
 {
     const size_t width = dataset->width;
     double *origin = NEW(double, 2 * width), *sums = origin + width, ones[DENSE_BLOCK_ROWS];
+    double *room = NEW(double, dataset->runs ? MIN(DENSE_BLOCK_ROWS, dataset->rows) * width : 0);
     struct block block = {.dataset = dataset, .shift = origin};
     for (size_t i = 0; i < DENSE_BLOCK_ROWS; i++)
         ones[i] = 1;
     while (dataset->weights && dataset->weights[block.first] == 0)
         block.first++;
+    block_seek(&block, block.first, 1, room);
     for (size_t j = 0; j < width; j++) {
         origin[j] = columns[j].origin = squared ? columns[j].origin : block_dense_row(&block, 0)[j];
         columns[j].weight = columns[width].weight;
     }
     const struct row_kernels *kernels = row_kernels_for(dataset);
-    for (; block.first < dataset->rows; block.first += block.count) {
-        block.count = MIN(DENSE_BLOCK_ROWS, dataset->rows - block.first);
+    for (size_t first = block.first; first < dataset->rows; first += block.count) {
+        block_seek(&block, first, MIN(DENSE_BLOCK_ROWS, dataset->rows - first), room);
         (squared ? kernels->accumulate_squares : kernels->accumulate)(
             &block, dataset->weights ? dataset->weights + block.first : ones, sums);
         for (size_t j = 0; j < width; j++) {
@@ -55,6 +57,7 @@ static void add_dense(const struct dataset *dataset, struct column *columns, boo
             sums[j] = 0;
         }
     }
+    free(room);
     free(origin);
 }
 

@@ -40,6 +40,7 @@ static bool allocate(struct objective *objective)
 {
     const size_t width = objective->width, outputs = objective->outputs;
     const size_t sums = outputs * (width + 1);
+    const size_t most_rows = MAX(objective->block_rows, objective->panel_rows);
     const struct {
         double **vector;
         size_t length;
@@ -51,6 +52,7 @@ static bool allocate(struct objective *objective)
         {&objective->model.offsets, outputs},
         {&objective->direction.w, outputs * width},
         {&objective->direction.offsets, outputs},
+        {&objective->gathered, objective->dataset->runs ? most_rows * width : 0},
         {&objective->partial, sums},
         {&objective->spare, sums},
         {&objective->factors, outputs * BLOCK_MAX_ROWS},

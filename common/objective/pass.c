@@ -31,8 +31,8 @@ bool pass_next(const struct objective *objective, size_t rows, struct block *blo
 {
     block->dataset = objective->dataset;
     block->shift = objective->shifted ? objective->shift : NULL;
-    block->first += block->count;
-    block->count = MIN(rows, objective->dataset->rows - block->first);
+    const size_t first = block->first + block->count;
+    block_seek(block, first, MIN(rows, objective->dataset->rows - first), objective->gathered);
     return block->count > 0;
 }
 

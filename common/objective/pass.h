@@ -39,6 +39,7 @@ struct objective {
     double *partial, *spare;      /* width + 1 an output */
     struct sum *totals;           /* likewise */
     double *panel;                /* dense only: panel_rows by dimension */
+    double *gathered;             /* scattered rows only: a block or a panel of them */
     double *factors, *curvatures; /* BLOCK_MAX_ROWS an output */
     double ones[BLOCK_MAX_ROWS];
 

@@ -138,6 +138,21 @@ static void sparse_accumulate_squares(const struct block *block, const double *f
     }
 }
 
+void block_seek(struct block *block, size_t first, size_t count, double *room)
+{
+    const struct dataset *dataset = block->dataset;
+    block->first = first;
+    block->count = count;
+    if (dataset->row_start || count == 0)
+        return;
+    const size_t last = dataset->runs ? dataset->row_map[first + count - 1] : first + count - 1;
+    block->end = dataset->values + last * dataset->stride + dataset->width;
+    block->values = dataset->runs ? room : dataset->values + first * dataset->stride;
+    block->stride = dataset->runs ? dataset->width : dataset->stride;
+    for (size_t i = 0; dataset->runs && i < count; i++)
+        dataset_gather(dataset, first + i, room + i * dataset->width);
+}
+
 const struct row_kernels *row_kernels_for(const struct dataset *dataset)
 {
     static const struct row_kernels sparse = {sparse_predict, sparse_accumulate,

@@ -9,7 +9,14 @@ struct block {
     const struct dataset *dataset;
     const double *shift; /* one a feature; NULL, for sparse rows only, means zeros */
     size_t first, count;
+    /* Dense rows only. */
+    const double *values;
+    size_t stride;
+    const double *end; /* of the rows where the dataset keeps them: the next block follows */
 };
+
+/* Sets the block's rows. Scattered ones are gathered into `room`, which holds `count` of them. */
+void block_seek(struct block *block, size_t first, size_t count, double *room);
 
 struct row_kernels {
     /* out_i = offset + row_i · w */
@@ -30,7 +37,7 @@ size_t rows_entries(const struct dataset *dataset);
 
 static inline const double *block_dense_row(const struct block *block, size_t i)
 {
-    return block->dataset->values + (block->first + i) * block->dataset->stride;
+    return block->values + i * block->stride;
 }
 
 /* The feature of sparse entry k, and its shifted value. */

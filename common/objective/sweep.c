@@ -19,10 +19,11 @@ struct sweep {
     double values[MAX_SLICES];
 };
 
-/* In doubles: `partial`, `totals`, `factors` and `curvatures`. */
+/* In doubles: `partial`, `totals`, `factors`, `curvatures` and `gathered`. */
 static size_t slice_length(const struct objective *objective)
 {
-    return 3 * pass_sum_count(objective) + 2 * objective->outputs * BLOCK_MAX_ROWS;
+    return 3 * pass_sum_count(objective) + 2 * objective->outputs * BLOCK_MAX_ROWS +
+           (objective->dataset->runs ? objective->block_rows * objective->width : 0);
 }
 
 bool pass_plan_slices(struct objective *objective)
@@ -59,6 +60,8 @@ static struct dataset slice_rows(const struct dataset *whole, size_t index, size
         slice.weights += first;
     if (slice.row_start)
         slice.row_start += first;
+    else if (slice.runs)
+        slice.row_map += first;
     else
         slice.values += first * slice.stride;
     return slice;
@@ -74,6 +77,7 @@ static void sweep_slice(void *context, size_t index)
     part.totals = (struct sum *)(part.partial + pass_sum_count(&part));
     part.factors = part.partial + 3 * pass_sum_count(&part);
     part.curvatures = part.factors + part.outputs * BLOCK_MAX_ROWS;
+    part.gathered = part.curvatures + part.outputs * BLOCK_MAX_ROWS;
     sweep->values[index] = sweep_rows(&part, sweep->find_factors, sweep->context);
 }
 

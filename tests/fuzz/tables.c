@@ -37,7 +37,7 @@ static void check_numbers(const struct dataset *dataset)
     for (size_t i = 0; i < dataset->rows; i++) {
         REQUIRE(isfinite(dataset->targets[i]));
         if (dataset->row_start == NULL) {
-            for (size_t j = 0; j < dataset->width; j++)
+            for (size_t j = 0; j < dataset->width && dataset->runs == NULL; j++)
                 REQUIRE(isfinite(dataset->values[i * dataset->stride + j]));
             continue;
         }

@@ -46,5 +46,6 @@ TCase *agreement_cases(void);
 TCase *block_cases(void);
 TCase *number_cases(void);
 TCase *reader_cases(void);
+TCase *scatter_cases(void);
 
 #endif

@@ -8,6 +8,7 @@ unit_tests += [
       'test_data.c',
       'test_numbers.c',
       'test_readers.c',
+      'test_scatter.c',
     ),
     [],
   ],

@@ -48,6 +48,7 @@ Suite *unit_suite(void)
     Suite *suite = suite_create("data");
     suite_add_tcase(suite, number_cases());
     suite_add_tcase(suite, reader_cases());
+    suite_add_tcase(suite, scatter_cases());
     suite_add_tcase(suite, agreement_cases());
     suite_add_tcase(suite, block_cases());
     const char *shared = getenv("DIGING_SHARED");

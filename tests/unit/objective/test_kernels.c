@@ -30,7 +30,8 @@ static void check_block(const struct row_kernels *kernels, size_t rows, size_t w
         values[i * stride - 1] = NAN; /* a column of text beside the features */
     const struct dataset dataset = {
         .rows = rows, .width = width, .values = values, .stride = stride};
-    const struct block block = {&dataset, shift, 0, rows};
+    struct block block = {.dataset = &dataset, .shift = shift};
+    block_seek(&block, 0, rows, NULL);
     kernels->predict(&block, w, 3, out);
     kernels->accumulate(&block, factors, sums);
     kernels->accumulate_squares(&block, factors, squares);

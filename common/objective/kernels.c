@@ -8,8 +8,8 @@ enum {
 };
 
 /* A gradient reads a block twice, the second time from the cache. Each reading asks for half of the
- * next block, so that memory is never idle. It does so at two places, because the processor's own
- * prefetcher follows each page separately. */
+ * block after next, so that memory is never idle. It does so at two places, because the processor's
+ * own prefetcher follows each page separately. */
 struct lookahead {
     uintptr_t at, apart;
 };
@@ -17,7 +17,7 @@ struct lookahead {
 LANES_INLINE struct lookahead lookahead_begin(const struct block *block, size_t half)
 {
     const size_t bytes = block->count * block->dataset->stride * sizeof(double);
-    return (struct lookahead){(uintptr_t)block->end + half * bytes / 4, bytes / 2};
+    return (struct lookahead){(uintptr_t)block->end + bytes + half * bytes / 4, bytes / 2};
 }
 
 LANES_INLINE void lookahead_step(struct lookahead *ahead, size_t entries_read)

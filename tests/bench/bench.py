@@ -1,7 +1,9 @@
 """What every line of the benchmark uses: a host, repeats, cached files and rows of the table."""
 
+import csv
 import json
 import operator
+import shutil
 import time
 from dataclasses import dataclass, field
 from statistics import median
@@ -9,7 +11,7 @@ from statistics import median
 import numpy as np
 import pytest
 from harness import BUILD, SHARED_DATA, Host
-from reference import assert_solved, relative_error
+from reference import relative_error
 
 PROGRAMS = BUILD / "tests" / "bench"
 OUTPUT = BUILD / "bench"
@@ -60,9 +62,25 @@ class Bench(Host):
         output = self.run(*words).stdout
         return time.perf_counter() - start, output
 
-    def fit(self, command, *words, **options):
+    def fit(self, command, *words):
         """Each run's files replace the last one's, in `out`."""
-        return self.ctl_json(command, *words, "--out", "out", **options)
+        return self.ctl_json(command, *words, "--out", "out")
+
+    def rounds_to_solution(self, case, agents):
+        """The round from which every agent stays within 1e-6, and the one at which the run ends."""
+        np.savetxt(self.folder / "solution.txt", case.solution)
+        shape = ["--agents", agents] if len(case.files) == 1 else []
+        result = self.fit("local", *case.words, *shape, "--reference", "solution.txt")
+        solved(result, case.solution)
+        bound = 1e-6 * np.linalg.norm(case.solution)
+        with open(self.folder / "out" / "residuals.csv") as file:
+            log = [(int(row["round"]), float(row["distance"])) for row in csv.DictReader(file)]
+        last_outside = max((k for k, distance in log if distance > bound), default=-1)
+        return min(k for k, _ in log if k > last_outside), result["rounds"]
+
+
+def needed(program):
+    return shutil.which(program) or pytest.skip(f"{program} is missing; run deploy/setup.sh bench")
 
 
 def cached(name, write):
@@ -86,6 +104,9 @@ class Case:
     def words(self):
         return [*self.files, *self.options]
 
+    def option(self, name, default=None):
+        return self.options[self.options.index(name) + 1] if name in self.options else default
+
 
 def public_case(name):
     listing = SHARED_DATA / "expected.json"
@@ -96,18 +117,31 @@ def public_case(name):
     return Case(files, case["options"].split(), np.array([*case["weights"], case["intercept"]]))
 
 
+def assert_near(solution, models):
+    error = np.max([relative_error(model, solution) for model in models])
+    assert error <= 1e-6, f"a model is {error:.1e} from the solution"
+
+
 def solved(result, solution):
-    assert_solved(result, solution)
+    """`solution` ends in the intercept, if the model has one."""
+    assert (result["status"], result["missing"]) == ("converged", []), result["message"]
+    model = [*result["weights"], result["intercept"]][: len(solution)]
+    assert_near(solution, [model, *(agent["x"] for agent in result["agents"])])
     return result
 
 
 def completed(result, rounds, solution):
     """For a run of exactly `rounds`, which were enough to reach the solution."""
     assert (result["status"], result["rounds"]) == ("completed", rounds), result["message"]
-    for agent in result["agents"]:
-        error = relative_error(agent["x"], solution)
-        assert error <= 1e-6, f"{agent['name']} is {error:.2g} from the solution"
+    assert_near(solution, [agent["x"] for agent in result["agents"]])
     return result
+
+
+def forecast(name, result):
+    """The row for a run of the simulator, which is deterministic and so is not repeated."""
+    kilobytes = total(result, "bytes_sent") / len(result["agents"]) / 1e3
+    note = f"{result['rounds']:,} rounds; an agent sends {kilobytes:,.0f} kB"
+    return Row(f"Simulated: {name}", "virtual s", [result["seconds"]], note=note)
 
 
 def total(result, key):

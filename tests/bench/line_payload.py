@@ -20,7 +20,7 @@ def ridge_problem(path):
 
 def measure(bench):
     solution = ridge_problem(bench.folder / "wide.svm")
-    rounds = bench.size(150, 80)
+    rounds = bench.size(100, 80)
     megabytes = rounds * PAYLOAD_BYTES / 1e6
 
     def ours():

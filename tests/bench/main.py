@@ -19,8 +19,9 @@ from statistics import median
 import pytest
 from bench import OUTPUT, Bench, Row
 
-NAMES = "rounds loss payload"
+NAMES = "rounds disropt loss gradient liblinear auto wide payload memory scale wan hosts"
 LINES = {name: importlib.import_module(f"line_{name}") for name in NAMES.split()}
+ON_REQUEST = ["hosts"]  # takes minutes
 
 
 def read_arguments():
@@ -34,7 +35,7 @@ def read_arguments():
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--quick", action="store_true", help="smaller sizes and a single repeat")
-    parser.add_argument("lines", nargs="*", metavar="LINE", help="what to measure (default: all)")
+    parser.add_argument("lines", nargs="*", metavar="LINE", help="default: all but hosts")
     arguments = parser.parse_intermixed_args()
     for name in arguments.lines:
         if name not in LINES:
@@ -106,7 +107,9 @@ def main():
     say(markdown(["Measure", "Ours", "Baseline", "Ratio", "Target", "Met", "Notes"]))
     say(markdown(["---"] * 7))
     seconds = {}
-    for name in dict.fromkeys(arguments.lines or LINES):
+    for name in dict.fromkeys(arguments.lines) or [
+        name for name in LINES if name not in ON_REQUEST
+    ]:
         start = time.monotonic()
         for row in measure(name, arguments.quick):
             say(markdown(cells(row)))
@@ -116,7 +119,7 @@ def main():
         seconds[name] = round(time.monotonic() - start, 1)
 
     # A quick or partial run must not replace the figures of a full one.
-    stem = "quick" if arguments.quick else "partial" if arguments.lines else "results"
+    stem = "quick" if arguments.quick else "-".join(seconds) if arguments.lines else "results"
     summary = {"format": 1, "hardware": hardware(), "quick": arguments.quick, "seconds": seconds}
     OUTPUT.mkdir(exist_ok=True)
     (OUTPUT / f"{stem}.md").write_text("\n".join(text) + "\n", encoding="utf-8")

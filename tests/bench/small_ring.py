@@ -2,10 +2,16 @@
 
 import numpy as np
 from bench import completed, total
+from recursions import both_ways, mixing_matrix
 from reference import Problem, write_csv
 
 UNKNOWNS, ROWS_AN_AGENT, STEP = 30, 100, 0.02
 SHAPES = {12: "ring of 12", 2: "pair"}
+
+
+def ring_mixing(agents):
+    arcs = set(both_ways([(i, (i + 1) % agents) for i in range(agents)]))
+    return mixing_matrix("metropolis", agents, arcs)
 
 
 class SmallRing:

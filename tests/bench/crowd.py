@@ -17,8 +17,8 @@ class Crowd:
     def fit(self, command, *words):
         return self.bench.fit(command, self.file, "--agents", self.agents, *words)
 
-    def solve(self, command, *words):
-        result = self.fit(command, "--topology", "exponential", *words)
+    def solve(self, command, topology, *words):
+        result = self.fit(command, "--topology", topology, *words)
         return solved(result, self.problem.solve())
 
     def gradients(self, x):

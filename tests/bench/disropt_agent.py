@@ -13,6 +13,14 @@ from disropt.functions import QuadraticForm, Variable
 from disropt.problems import Problem
 from mpi4py import MPI
 
+
+class Quadratic(QuadraticForm):
+    """DISROPT would differentiate automatically, which is much slower."""
+
+    def subgradient(self, x, **_):
+        return 2 * (self.P @ x) + self.q
+
+
 world = MPI.COMM_WORLD
 given = np.load(sys.argv[1])
 features, target = (np.split(given[key], world.size)[world.rank] for key in ("features", "target"))
@@ -23,7 +31,7 @@ rows, width = features.shape
 # The Gram matrix is formed outside the timing, which favours DISROPT.
 quadratic, linear = features.T @ features / (2 * rows), -features.T @ target[:, None] / rows
 agent = Agent(in_neighbors=peers, out_neighbors=list(peers), in_weights=weights.tolist())
-agent.set_problem(Problem(QuadraticForm(Variable(width), quadratic, linear)))
+agent.set_problem(Problem(Quadratic(Variable(width), quadratic, linear)))
 method = GradientTracking(agent, np.zeros((width, 1)))
 
 world.Barrier()

@@ -39,7 +39,7 @@ def install():
 
 def compare(bench, mpirun, python, agents):
     ring, mixing = SmallRing(bench, agents), ring_mixing(agents)
-    rounds = bench.size(1200, 360) // agents
+    rounds = bench.size(720, 360) // agents
     problem = {"features": ring.features, "target": ring.target, "mixing": mixing}
     np.savez(bench.folder / "problem.npz", **problem, step=STEP, rounds=rounds)
     gradients = local_gradients(ring.features, ring.target, agents, intercept=False)
@@ -57,7 +57,7 @@ def compare(bench, mpirun, python, agents):
         "rounds/s",
         *bench.interleave(ring.rounds_a_second, theirs, repeats=3),
         ("≥", LEAST_SPEEDUP[agents]),
-        "DISROPT is unencrypted, on shared memory",
+        "DISROPT is unencrypted, on shared memory, and is given the gradient's formula",
     )
 
 

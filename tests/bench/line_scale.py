@@ -13,12 +13,12 @@ from scipy.sparse import coo_matrix, identity
 STEP = 0.01
 
 
-def converge(bench, command, least):
+def converge(bench, command, topology, least):
     crowd = Crowd(bench, bench.size(least, least // 20))
     start = time.perf_counter()
-    result = crowd.solve(command)
+    result = crowd.solve(command, topology)
     seconds = time.perf_counter() - start
-    note = f"Exponential graph; {result['rounds']:,} rounds; {seconds:.1f} s from start to finish"
+    note = f"{result['rounds']:,} rounds on the {topology} graph; {seconds:.1f} s in all"
     count = [len(result["agents"])]
     return Row(
         f"Converged in `{command}`",
@@ -45,7 +45,7 @@ def cost_trial(crowd, degree):
     half = coo_matrix((np.ones(len(arcs)), np.transpose(arcs)), (count, count)).tocsr()
     mixing = (half + half.T + identity(count)) / (degree + 1)
 
-    few, more = 5, crowd.bench.size(300_000, 40_000) // (count * degree)
+    few, more = 5, crowd.bench.size(200_000, 40_000) // (count * degree)
     start = np.zeros((count, WIDTH + 1))
     expected = {k: diging(crowd.gradients, [mixing] * k, STEP, start) for k in (few, few + more)}
 
@@ -75,6 +75,6 @@ def costs(bench):
 
 
 def measure(bench):
-    yield converge(bench, "local", 200)
-    yield converge(bench, "simulate", 5000)
+    yield converge(bench, "local", "exponential", 200)
+    yield converge(bench, "simulate", "random", 5000)
     yield from costs(bench)

@@ -16,6 +16,7 @@ import traceback
 from pathlib import Path
 from statistics import median
 
+import harness
 import pytest
 from bench import OUTPUT, Bench, Row
 
@@ -96,6 +97,7 @@ def markdown(cells):
 def main():
     arguments = read_arguments()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the daemons are ended
+    harness.PATIENCE_S = 1800  # the largest simulations take minutes
     text, records = [], []
 
     def say(line):

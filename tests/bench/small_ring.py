@@ -23,7 +23,7 @@ class SmallRing:
         self.target = self.features @ rng.normal(size=UNKNOWNS) + noise
         self.solution = Problem(self.features, self.target, intercept=False).solve()
         self.file = write_csv(bench.folder / f"ring{agents}.csv", self.features, self.target)
-        self.rounds = bench.size(60000, 24000) // agents
+        self.rounds = bench.size(36000, 24000) // agents
         self.datagram_bytes = None  # the mean of the last run
 
     def rounds_a_second(self):

@@ -199,11 +199,22 @@ bool agent_finished(const struct agent *agent)
     return agent->stage == STAGE_FINISHED;
 }
 
+/* A reading costs as much as a small gradient, so take one only for the log, for the last round, or
+ * for a stopping test that is near to passing. */
+static bool needs_reading(const struct agent *agent)
+{
+    const Dg__Plan *plan = agent->plan->message;
+    const uint64_t round = agent->now.round + 1;
+    return round % agent->history.stride == 0 || round >= plan->max_rounds ||
+           (!plan->fixed_rounds && agent->now.reading.residual < 100 * plan->tolerance);
+}
+
 static void start_task(struct agent *agent, bool begins_epoch, uint64_t now_us)
 {
     struct task *task = &agent->task;
     task->running = true;
     task->begins_epoch = begins_epoch;
+    task->with_reading = begins_epoch || needs_reading(agent);
     task->tick = agent->tick;
     task->work = solver_work(agent->solver, begins_epoch, (agent->tick - 1) / agent->exchanges);
     agent->stage = STAGE_COMPUTING;
@@ -239,7 +250,7 @@ void agent_compute(struct agent *agent)
         solver_begin_epoch(agent->solver, &task->epoch);
     else
         solver_advance(agent->solver, (task->tick - 1) / agent->exchanges,
-                       (task->tick - 1) % agent->exchanges != 0);
+                       (task->tick - 1) % agent->exchanges != 0, task->with_reading);
 }
 
 double agent_work(const struct agent *agent)
@@ -263,7 +274,9 @@ static bool has_settled(struct agent *agent)
 {
     const Dg__Plan *plan = agent->plan->message;
     /* The coordinator's check gets a margin, and a wider one each time that it has said no. */
-    const double goal = 0.5 * plan->tolerance * pow(0.1, MIN(agent->view.message.generation, 4));
+    static const double margins[] = {0.5, 5e-2, 5e-3, 5e-4, 5e-5};
+    const double goal =
+        plan->tolerance * margins[MIN(agent->view.message.generation, COUNT_OF(margins) - 1)];
     agent->calm = agent->now.reading.residual <= goal ? agent->calm + 1 : 0;
     return !plan->fixed_rounds && agent->calm >= agent->epoch.diameter + CALM_MARGIN;
 }
@@ -284,7 +297,8 @@ static void end_round(struct agent *agent, uint64_t now_us)
     }
     solver_model_to_file(solver, agent->x);
     agent->now.reading = solver->reading;
-    history_add(&agent->history, &agent->now);
+    if (agent->task.with_reading)
+        history_add(&agent->history, &agent->now);
 
     if (solver->alarm == SOLVER_UNBOUNDED && !plan->fixed_rounds)
         agent_decide(agent, DG__ENDING__ENDING_UNBOUNDED, "", now_us);

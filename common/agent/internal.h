@@ -40,7 +40,7 @@ struct epoch {
 
 /* What agent_compute() is to do. Only it touches this and the solver until agent_computed(). */
 struct task {
-    bool running, begins_epoch;
+    bool running, begins_epoch, with_reading;
     struct solver_epoch epoch; /* with its own copy of the usable arcs */
     uint64_t tick;
     double work;

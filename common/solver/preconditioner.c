@@ -19,6 +19,7 @@ struct preconditioner {
     double *anchor;   /* ...at this model */
     double *probe;    /* the leading eigenvector of M⁻¹ own, kept from cycle to cycle */
     double stiffness; /* and its eigenvalue */
+    double leeway;    /* the longest step, times the stiffness */
     uint64_t cycle_rounds, cycle;
     uint32_t cycles_due; /* whether or not the model moves */
 };
@@ -80,7 +81,7 @@ void preconditioner_apply(const struct solver *s, double *v)
 
 double preconditioner_step_limit(const struct solver *s)
 {
-    return 1.3 * pow(0.7, s->shrinks) / fmax(s->preconditioner->stiffness, 1e-3);
+    return s->preconditioner->leeway / fmax(s->preconditioner->stiffness, 1e-3);
 }
 
 static void measure_stiffness(struct solver *s, int steps)
@@ -189,6 +190,7 @@ static void turn_cycle(struct solver *s)
 void preconditioner_begin(struct solver *s)
 {
     struct preconditioner *p = s->preconditioner;
+    p->leeway = 1.3 * pow(0.7, s->shrinks);
     if (is_wide(s))
         return;
 

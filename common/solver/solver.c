@@ -226,7 +226,7 @@ void solver_begin_epoch(struct solver *s, const struct solver_epoch *epoch)
     take_reading(s);
 }
 
-void solver_advance(struct solver *s, uint64_t round, bool second_exchange)
+void solver_advance(struct solver *s, uint64_t round, bool second_exchange, bool with_reading)
 {
     const struct method *method = s->plan->method;
     s->round = round;
@@ -238,7 +238,8 @@ void solver_advance(struct solver *s, uint64_t round, bool second_exchange)
     method->advance(s);
     offer_weights(s);
     if (second_exchange == method->two_exchanges) {
-        take_reading(s);
+        if (with_reading)
+            take_reading(s);
         watch_growth(s);
     }
 }

@@ -80,7 +80,8 @@ struct solver_epoch {
 
 /* Keeps x, unless the step has been cut, and starts the recursion afresh. */
 void solver_begin_epoch(struct solver *s, const struct solver_epoch *epoch);
-void solver_advance(struct solver *s, uint64_t round, bool second_exchange);
+/* Without `with_reading`, the last reading stays. */
+void solver_advance(struct solver *s, uint64_t round, bool second_exchange, bool with_reading);
 
 /* Rough multiply-adds in the next of those two calls. */
 double solver_work(const struct solver *s, bool begins_epoch, uint64_t round);

@@ -70,8 +70,13 @@ static bool has_time_left(void *context, const Dg__Plan *plan, Dg__Progress *con
 bool trial_collect(struct trial *trial)
 {
     const struct collect_watcher watcher = {has_time_left, trial};
-    trial->result = collect_result(sim_cluster(trial->sim), trial->plan, true, &watcher,
-                                   &trial->arena, &trial->error);
+    /* A coordinator gives up on a cluster in which nobody answers, and the user then asks again. */
+    for (int attempt = 0; attempt < 10 && trial->hang == NULL; attempt++) {
+        trial->result = collect_result(sim_cluster(trial->sim), trial->plan, true, &watcher,
+                                       &trial->arena, &trial->error);
+        if (trial->result != NULL || strstr(trial->error.message, "it does not answer") == NULL)
+            break;
+    }
     if (trial->hang != NULL)
         error_set(&trial->error, ERROR_FAILED, "%s", trial->hang);
     return trial->result != NULL;

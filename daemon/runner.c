@@ -1,6 +1,7 @@
 #include "runner.h"
 
 #include <inttypes.h>
+#include <sched.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -12,6 +13,9 @@
 
 enum {
     TURN_US = 500, /* for an agent that never has to wait, before the loop gets a turn */
+    LINGER_US = 40,
+    LINGER_LOOKS = 3,
+    LINGER_MOST_SKIPS = 1024,
     CHECKPOINT_MS = 2000,
     MAX_SAVES = 4,
 };
@@ -160,11 +164,37 @@ static void compute(void *context)
 static void computed(void *context)
 {
     struct run *run = context;
+    run->computing = false;
     if (run == run->runner->run) {
         agent_computed(run->agent, clock_now_us());
         runner_drive(run->runner);
     }
     run_release(run);
+}
+
+/* Going to sleep and being woken costs more than a small round, so where the neighbours' messages
+ * have lately come that quickly, look for them a few times first. Yielding in between lets those
+ * neighbours run, if they share this processor. */
+static bool linger(struct runner *runner, uint64_t deadline_us, uint64_t *now_us)
+{
+    if (agent_finished(runner->run->agent) || runner->run->computing)
+        return false;
+    if (runner->linger_skips > 0) {
+        runner->linger_skips--;
+        return false;
+    }
+    const uint64_t end_us = *now_us + LINGER_US;
+    bool heard = false;
+    for (int looks = 0;
+         !heard && *now_us < deadline_us && (looks < LINGER_LOOKS || *now_us < end_us); looks++) {
+        sched_yield();
+        heard = links_receive(runner->links);
+        *now_us = clock_now_us();
+    }
+    runner->linger_penalty =
+        heard ? runner->linger_penalty / 2 : MIN(2 * runner->linger_penalty + 1, LINGER_MOST_SKIPS);
+    runner->linger_skips = runner->linger_penalty / 4;
+    return heard;
 }
 
 /* Returns the next deadline, and keeps `now_us` current. */
@@ -173,10 +203,13 @@ static uint64_t take_turn(struct run *run, uint64_t *now_us)
     for (const uint64_t end_us = *now_us + TURN_US; *now_us < end_us;) {
         const struct agent_wish wish = agent_step(run->agent, *now_us);
         links_flush(run->runner->links);
+        if (!wish.compute && linger(run->runner, wish.deadline_us, now_us))
+            continue;
         if (!wish.compute)
             return wish.deadline_us;
         if (agent_work(run->agent) > MOST_INLINE_WORK) {
             run->references++;
+            run->computing = true;
             run->computation = (struct job){.work = compute, .done = computed, .context = run};
             worker_submit(run->runner->worker, &run->computation);
             return wish.deadline_us;

@@ -17,6 +17,7 @@ struct run {
     bool finished; /* as of the last step */
     bool concluded;
     struct job computation;
+    bool computing;
 };
 
 struct runner {
@@ -28,6 +29,7 @@ struct runner {
 
     struct worker *worker;
     struct alarm alarm;
+    int linger_penalty, linger_skips; /* they grow while looking before sleeping finds nothing */
     uv_timer_t checkpoint_timer;
     unsigned saves; /* checkpoints on their way to the disk */
     bool save_owed; /* one more, once there is room among them */

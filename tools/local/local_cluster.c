@@ -193,8 +193,13 @@ static bool start_daemons(struct local_cluster *local, struct error *error)
     const char *program = child_find_program("digingd", "daemon", &local->arena);
     if (program == NULL)
         return error_failed(error, "digingd is neither beside digingctl nor on PATH; install both");
-    signal(SIGCHLD, SIG_DFL);               /* if it was ignored, exit codes would be lost */
-    setenv("OPENBLAS_NUM_THREADS", "1", 0); /* the agents already share the cores */
+    signal(SIGCHLD, SIG_DFL); /* if it was ignored, exit codes would be lost */
+    /* The agents already share the cores. */
+    const long cores = sysconf(_SC_NPROCESSORS_ONLN) / (long)local->shape->count;
+    char threads[24];
+    snprintf(threads, sizeof threads, "%ld", MAX(cores, 1));
+    setenv("DIGING_THREADS", threads, 0);
+    setenv("OPENBLAS_NUM_THREADS", "1", 0);
     for (uint32_t i = 0; i < local->shape->count && !interrupt_seen(); i++)
         if (!start_daemon(local, i, program, error))
             return false;

@@ -17,10 +17,11 @@ END
 build_packages=(
     gcc libc6-dev meson ninja-build pkg-config check protobuf-c-compiler libprotobuf-c-dev
     libuv1-dev libsodium-dev libinih-dev libjansson-dev libopenblas-serial-dev zlib1g-dev
+    libmicrohttpd-dev
 )
 test_packages=(
     python3 python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-sklearn
-    python3-statsmodels iproute2 nftables procps make
+    python3-statsmodels iproute2 nftables procps make groff-base
 )
 bench_packages=(liblinear-tools openmpi-bin libopenmpi-dev python3-dev python3-venv)
 fuzz_packages=(clang)

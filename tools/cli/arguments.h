@@ -40,6 +40,7 @@ struct arguments {
     uint64_t agents; /* 0: not given */
     const char *topology;
     uint64_t base_port;
+    const char *hosts, *data;
     struct read_options read; /* for every data file on the command line */
     const char *plugin_argument;
 

@@ -28,6 +28,10 @@ const struct option_entry option_table[] = {
     {"read", "KEY=VALUE", OPTIONS_SHAPE | OPTIONS_READ, OPTION_READ, AT(read),
      "How to read the files, where detection is not enough: format, delimiter, decimal, header, "
      "skip_lines, encoding, text_columns or match_case; may be repeated", NO_RANGE},
+    {"hosts", "A,B,...", OPTIONS_INIT, OPTION_TEXT, AT(hosts),
+     "Real hosts instead of files, each as [NAME=]ADDRESS[:PORT] (default port 7400)", NO_RANGE},
+    {"data", "PATH", OPTIONS_INIT, OPTION_TEXT, AT(data),
+     "With --hosts: where each host keeps its rows (default /srv/diging/data.csv)", NO_RANGE},
     {"base-port", "P", OPTIONS_INIT, OPTION_WHOLE, AT(base_port),
      "The first node's port; the others follow it (default 7401)", BETWEEN(1, UINT16_MAX)},
 

@@ -22,6 +22,7 @@ int command_check_plugin(const struct invocation *call);
 int command_describe(const struct invocation *call);
 int command_keygen(const struct invocation *call);
 int command_init(const struct invocation *call);
+int command_init_hosts(const struct invocation *call);
 int command_status(const struct invocation *call);
 int command_run(const struct invocation *call);
 int command_runs(const struct invocation *call);

@@ -150,6 +150,13 @@ static void print_next_steps(const struct layout *layout, struct arena *arena)
 
 int command_init(const struct invocation *call)
 {
+    if (call->arguments.hosts != NULL)
+        return command_init_hosts(call);
+    if (call->arguments.operand_count < 2 || call->arguments.data != NULL) {
+        error_set(call->error, ERROR_INPUT,
+                  "usage: digingctl init DIR FILE..., or init DIR --hosts A,B,... [--data PATH]");
+        return EXIT_SEE_ERROR;
+    }
     struct shape shape;
     if (!invocation_shape(call, 1, &shape))
         return EXIT_SEE_ERROR;

@@ -154,9 +154,9 @@ char *shape_config(const struct shape *shape, const struct placement *placements
     if (plugin->argument != NULL)
         notes_add(&text, "argument = %s\n", plugin->argument);
     for (uint32_t i = 0; i < shape->count; i++) {
-        notes_add(&text, "\n[node %s]\naddress = 127.0.0.1:%u\n%s = %s\n", shape->names[i],
-                  placements[i].port, plugin->name != NULL ? "plugin_data" : "data",
-                  placements[i].data);
+        notes_add(&text, "\n[node %s]\naddress = %s:%u\n%s = %s\n", shape->names[i],
+                  placements[i].host != NULL ? placements[i].host : "127.0.0.1", placements[i].port,
+                  plugin->name != NULL ? "plugin_data" : "data", placements[i].data);
         if (placements[i].test_data != NULL)
             notes_add(&text, "test_data = %s\n", placements[i].test_data);
         if (!placements[i].whole)

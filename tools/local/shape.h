@@ -47,6 +47,7 @@ const char *shape_plugin_name(const char *path, struct arena *arena);
 
 /* Where one agent lives, and what it reads. */
 struct placement {
+    const char *host; /* as a configuration spells it; NULL for 127.0.0.1 */
     uint16_t port;
     const char *data;      /* shape_can_name() must allow it */
     const char *test_data; /* likewise, or NULL */
@@ -57,7 +58,7 @@ struct placement {
 /* Whether a path comes through a configuration file unchanged. */
 bool shape_can_name(const char *path);
 
-/* The text of a configuration on 127.0.0.1, with a placement for each agent. */
+/* The text of a configuration, with a placement for each agent. */
 char *shape_config(const struct shape *shape, const struct placement *placements,
                    const char *key_file, struct arena *arena);
 

@@ -1,5 +1,6 @@
 #include "daemon.h"
 
+#include <inttypes.h>
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +10,7 @@
 #endif
 
 #include "base/memory.h"
+#include "clock.h"
 #include "log.h"
 #include "requests.h"
 #include "sockets.h"
@@ -74,6 +76,31 @@ static void on_caller_left(void *context, uint64_t caller)
     launch_caller_left(&((struct daemon *)context)->launch, caller);
 }
 
+/* The line that `systemctl status` shows. */
+static void describe(const void *context, char status[NOTIFY_STATUS_BYTES])
+{
+    const struct daemon *daemon = context;
+    const struct run *run = daemon->runner.run;
+    const bool running = run != NULL && !run->finished;
+    snprintf(status, NOTIFY_STATUS_BYTES, "node %s, %zu rows, %s%s%s%.1000s",
+             daemon->setup.node->name, table_rows(daemon->setup.table),
+             running ? "in run " : "idle", running ? run_name(run) : "",
+             daemon->reload.refused ? "; " : "",
+             daemon->reload.refused ? daemon->reload.refusal.message : "");
+}
+
+static void notify_phase(const struct daemon *daemon, enum phase phase)
+{
+    char reloading[64], status[NOTIFY_STATUS_BYTES];
+    snprintf(reloading, sizeof reloading, "RELOADING=1\nMONOTONIC_USEC=%" PRIu64 "\n",
+             clock_read_us(CLOCK_MONOTONIC));
+    describe(daemon, status);
+    notify_send(phase == PHASE_RELOADING  ? reloading
+                : phase == PHASE_STOPPING ? "STOPPING=1\n"
+                                          : "READY=1\n",
+                phase == PHASE_STOPPING ? "stopping" : status);
+}
+
 void daemon_announce(const struct daemon *daemon, enum phase phase)
 {
     const struct config_node *node = daemon->setup.node;
@@ -94,6 +121,7 @@ void daemon_announce(const struct daemon *daemon, enum phase phase)
         log_info("node %s is stopping", node->name);
         break;
     }
+    notify_phase(daemon, phase);
 }
 
 static void on_signal(uv_signal_t *signal, int number)
@@ -165,6 +193,7 @@ static bool start(struct daemon *daemon, struct sockets sockets, struct error *e
     links_start(daemon->links);
     runner_drive(&daemon->runner);
     take_signals(daemon);
+    notify_pulse_start(&daemon->pulse, loop, describe, daemon);
     daemon_announce(daemon, PHASE_READY);
     return true;
 }
@@ -233,6 +262,7 @@ bool daemon_run(const struct options *options, struct error *error)
     struct daemon daemon = {.options = options};
     struct setup *setup = &daemon.setup;
     struct sockets sockets = {-1, -1};
+    notify_send("", "reading the configuration and the data");
     bool ok = (!options->inherit_sockets || sockets_inherit(&sockets, error)) &&
               setup_load(setup, options, error);
     if (ok)

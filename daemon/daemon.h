@@ -4,6 +4,7 @@
 
 #include "launch.h"
 #include "marks.h"
+#include "notify.h"
 #include "reload.h"
 #include "runner.h"
 #include "server.h"
@@ -23,6 +24,7 @@ struct daemon {
     struct launch launch;
     struct marks marks;
     struct reload reload;
+    struct notify_pulse pulse;
 };
 
 enum phase {

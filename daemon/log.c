@@ -3,6 +3,10 @@
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -18,6 +22,24 @@ static enum log_level shown = LOG_LEVEL_INFO;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static uint64_t paid_until_us;
 static unsigned long skipped;
+
+/* The journal names the program itself, and takes <N> for the priority. */
+static const char *const plain_prefixes[] = {"digingd: ", "digingd: warning: ", "digingd: "};
+static const char *const journal_prefixes[] = {"<3>", "<4>", "<6>"};
+static const char *const *prefixes = plain_prefixes;
+
+/* The variable is inherited even where the stream is not, so the two must be compared. */
+void log_open(void)
+{
+    const char *journal = getenv("JOURNAL_STREAM");
+    struct stat info;
+    if (journal == NULL || fstat(STDERR_FILENO, &info) != 0)
+        return;
+    char stream[48];
+    snprintf(stream, sizeof stream, "%ju:%ju", (uintmax_t)info.st_dev, (uintmax_t)info.st_ino);
+    if (strcmp(stream, journal) == 0)
+        prefixes = journal_prefixes;
+}
 
 void log_set_level(enum log_level most)
 {
@@ -41,10 +63,10 @@ void log_line(enum log_level level, const char *format, ...)
     } else {
         paid_until_us = MAX(paid_until_us, now_us) + LINE_COST_US;
         if (skipped > 0)
-            fprintf(stderr, "digingd: warning: %lu lines were left out of this log\n", skipped);
+            fprintf(stderr, "%s%lu lines were left out of this log\n", prefixes[LOG_LEVEL_WARNING],
+                    skipped);
         skipped = 0;
-        fprintf(stderr, "digingd: %s%s\n", level == LOG_LEVEL_WARNING ? "warning: " : "",
-                text_make_printable(text));
+        fprintf(stderr, "%s%s\n", prefixes[level], text_make_printable(text));
     }
     pthread_mutex_unlock(&lock);
 }

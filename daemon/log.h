@@ -12,7 +12,9 @@ enum log_level {
     LOG_LEVEL_INFO
 };
 
-/* Call it before any thread starts. */
+/* Call both before any thread starts. After the first, lines begin with their syslog priority if
+ * standard error leads to the journal. */
+void log_open(void);
 void log_set_level(enum log_level most);
 
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);

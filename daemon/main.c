@@ -13,12 +13,13 @@ static bool check(const struct options *options, struct error *error)
     const bool ok =
         setup_load(&setup, options, error) && setup_load_data(&setup, error) &&
         (!setup.test.failed || error_input(error, "test_data: %.1000s", setup.test.error.message));
-    if (ok && !options->quiet)
+    const bool tell = ok && options->log_level == LOG_LEVEL_INFO;
+    if (tell)
         printf("%s is valid: %u node%s; %s has %zu rows\n", options->config, setup.config->count,
                setup.config->count == 1 ? "" : "s", setup.node->name, table_rows(setup.table));
-    if (ok && !options->quiet && setup.test.table != NULL)
+    if (tell && setup.test.table != NULL)
         printf("%s has %zu test rows\n", setup.node->name, table_rows(setup.test.table));
-    for (size_t k = 0; ok && !options->quiet && k < setup.plugins.count; k++)
+    for (size_t k = 0; tell && k < setup.plugins.count; k++)
         printf("plug-in %s opens, with dimension %zu\n", setup.plugins.items[k]->name,
                setup.plugins.items[k]->dimension);
     setup_free(&setup);
@@ -38,8 +39,7 @@ static bool obey(const struct options *options, struct error *error)
         fputs(options->help ? options_help : "digingd " DIGING_VERSION "\n", stdout);
         return true;
     }
-    if (options->quiet)
-        log_set_level(LOG_LEVEL_ERROR);
+    log_set_level(options->log_level);
     if (options->check)
         return check(options, error);
     signal(SIGTERM, exit_at_once);
@@ -57,6 +57,7 @@ int main(int count, char **arguments)
     sigaddset(&reload, SIGHUP);
     sigprocmask(SIG_BLOCK, &reload, NULL);
     file_fill_closed_streams();
+    log_open();
     struct options options;
     struct error error;
     if (options_parse(&options, count, arguments, &error) && obey(&options, &error))

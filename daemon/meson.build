@@ -16,6 +16,7 @@ daemon_dep = declare_dependency(
       'log.c',
       'marks.c',
       'meter.c',
+      'notify.c',
       'options.c',
       'peers.c',
       'record.c',

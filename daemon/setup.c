@@ -49,7 +49,10 @@ bool setup_load(struct setup *setup, const struct options *options, struct error
 {
     *setup = (struct setup){.config = config_load(options->config, error)};
     const struct config *config = setup->config;
-    if (config == NULL || !keyring_load(&setup->keyring, config->key_file, error))
+    if (config == NULL)
+        return false;
+    const char *key_file = options->key_file != NULL ? options->key_file : config->key_file;
+    if (!keyring_load(&setup->keyring, key_file, error))
         return false;
     setup->digest = config_digest(config);
 
@@ -63,9 +66,8 @@ bool setup_load(struct setup *setup, const struct options *options, struct error
     if (!choose_node(setup, options->node, error))
         return false;
     struct stat info;
-    if (stat(config->key_file, &info) == 0 && (info.st_mode & S_IROTH) != 0)
-        log_warning("%s: every user of this host can read the key; use chmod 600",
-                    config->key_file);
+    if (stat(key_file, &info) == 0 && (info.st_mode & S_IROTH) != 0)
+        log_warning("%s: every user of this host can read the key; use chmod 600", key_file);
     return true;
 }
 

@@ -1,2 +1,3 @@
 subdir('completion')
 subdir('man')
+subdir('systemd')

@@ -5,12 +5,13 @@ cd "$(dirname "$0")/.."
 
 usage() {
     cat <<'END'
-usage: deploy/setup.sh [build|test|bench|fuzz|lint]...
-  build  the compiler and the libraries (the default)
-  test   those, and what the tests need
-  bench  those, what the tests need, and the benchmark's baselines
-  fuzz   those, and clang with libFuzzer
-  lint   those, and the linters; ruff and mypy go into .venv
+usage: deploy/setup.sh [build|test|bench|fuzz|lint|package]...
+  build    the compiler and the libraries (the default)
+  test     those, and what the tests need
+  bench    those, what the tests need, and the benchmark's baselines
+  fuzz     those, and clang with libFuzzer
+  lint     those, and the linters; ruff and mypy go into .venv
+  package  those, and Debian's packaging tools
 END
 }
 
@@ -21,11 +22,12 @@ build_packages=(
 )
 test_packages=(
     python3 python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-sklearn
-    python3-statsmodels iproute2 nftables procps make groff-base
+    python3-statsmodels iproute2 nftables procps make groff-base systemd
 )
 bench_packages=(liblinear-tools openmpi-bin libopenmpi-dev python3-dev python3-venv)
 fuzz_packages=(clang)
 lint_packages=(git clang-format clang-tidy shellcheck python3-venv)
+debian_packages=(build-essential debhelper lintian openssh-client)
 
 fail() {
     echo "deploy/setup.sh: $*" >&2
@@ -86,6 +88,7 @@ for purpose; do
         packages+=("${lint_packages[@]}")
         lint=true
         ;;
+    package) packages+=("${debian_packages[@]}") ;;
     -h | --help)
         usage
         exit 0

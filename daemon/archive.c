@@ -66,7 +66,7 @@ static const Dg__RunSummary *summarise(struct stored_run *run)
     if (plan != NULL && plan->problem != NULL) {
         summary.launched_unix_ms = plan->launched_unix_ms;
         summary.algorithm = plan->algorithm;
-        summary.loss = plan->problem->loss;
+        summary.loss = *plan->problem->plugin != '\0' ? plan->problem->plugin : plan->problem->loss;
     }
     if (result != NULL)
         summary.status = result->status;

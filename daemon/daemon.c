@@ -12,6 +12,7 @@
 #include "base/memory.h"
 #include "clock.h"
 #include "log.h"
+#include "metrics.h"
 #include "requests.h"
 #include "sockets.h"
 
@@ -185,7 +186,8 @@ static bool start(struct daemon *daemon, struct sockets sockets, struct error *e
                                      .history = &daemon->history,
                                      .finished = requests_run_finished,
                                      .context = daemon};
-    if (!runner_open(&daemon->runner, loop, error) || !server_start(daemon->server, error))
+    if (!runner_open(&daemon->runner, loop, error) || !server_start(daemon->server, error) ||
+        !metrics_open(daemon, error))
         return false;
     launch_open(daemon);
     history_submit(&daemon->history, save_node, NULL, NULL);
@@ -212,6 +214,7 @@ static void dismantle(struct daemon *daemon)
     uv_loop_close(&daemon->loop);
     runner_close(&daemon->runner);
     reload_close(&daemon->reload);
+    http_free(daemon->metrics);
     server_free(daemon->server);
     links_free(daemon->links);
     worker_free(daemon->history.worker);

@@ -2,6 +2,7 @@
 #ifndef DIGING_DAEMON_DAEMON_H
 #define DIGING_DAEMON_DAEMON_H
 
+#include "http.h"
 #include "launch.h"
 #include "marks.h"
 #include "notify.h"
@@ -20,6 +21,7 @@ struct daemon {
     struct history history;
     struct links *links;
     struct server *server;
+    struct http *metrics; /* NULL when they are off */
     struct runner runner;
     struct launch launch;
     struct marks marks;

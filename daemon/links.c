@@ -67,6 +67,9 @@ static struct peer *admit(struct links *links, const uint8_t *packet, size_t siz
 {
     struct packet_header header;
     if (!packet_open(&links->keys, links->identity, packet, size, &header, links->plain)) {
+        struct peer *claimed = peers_find(&links->peers, packet_claimed_sender(packet, size));
+        if (claimed != NULL)
+            claimed->rejected++;
         links->rejected++;
         return NULL;
     }
@@ -84,6 +87,8 @@ static struct peer *admit(struct links *links, const uint8_t *packet, size_t siz
     if (header.boot != peer->meter.boot && peer->meter.boot != 0) /* restarted, perhaps elsewhere */
         resolver_refresh(&links->resolver, &peer->destination);
     meter_count(&peer->meter, header.boot, header.counter, now_us);
+    peer->datagrams++;
+    peer->bytes += size;
     return peer;
 }
 
@@ -234,6 +239,9 @@ void links_report(const struct links *links, Dg__Status *status, struct notes *p
         link->loss = meter_loss(&peer->meter, now_us);
         link->round_trip_us = link->up ? meter_round_trip_us(&peer->meter) : 0;
         link->replayed = peer->replayed;
+        link->rejected = peer->rejected;
+        link->datagrams = peer->datagrams;
+        link->bytes = peer->bytes;
     }
 }
 

@@ -12,6 +12,7 @@ static bool check(const struct options *options, struct error *error)
     struct setup setup;
     const bool ok =
         setup_load(&setup, options, error) && setup_load_data(&setup, error) &&
+        (setup.node->metrics.port == 0 || http_load(error)) &&
         (!setup.test.failed || error_input(error, "test_data: %.1000s", setup.test.error.message));
     const bool tell = ok && options->log_level == LOG_LEVEL_INFO;
     if (tell)

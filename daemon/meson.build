@@ -1,3 +1,6 @@
+# http.c loads the library itself, when it is needed.
+http_headers = dependency('libmicrohttpd').partial_dependency(compile_args: true, includes: true)
+
 # Everything but main() is a library, so that tests can drive the parts.
 daemon_dep = declare_dependency(
   include_directories: include_directories('.'),
@@ -11,12 +14,14 @@ daemon_dep = declare_dependency(
       'headroom.c',
       'hellos.c',
   'history.c',
+      'http.c',
       'launch.c',
       'links.c',
       'log.c',
       'marks.c',
       'meter.c',
       'notify.c',
+      'metrics.c',
       'options.c',
       'peers.c',
       'record.c',
@@ -31,7 +36,7 @@ daemon_dep = declare_dependency(
       'udp.c',
       'worker.c',
     ),
-    dependencies: [common_dep, uv_dep],
+    dependencies: [common_dep, uv_dep, http_headers],
   ),
   dependencies: [common_dep, uv_dep],
 )

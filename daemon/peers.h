@@ -30,7 +30,7 @@ struct peer {
     uint64_t answered_us; /* when it last showed that it hears us */
 
     struct replay_window window;
-    uint64_t replayed;
+    uint64_t replayed, rejected, datagrams, bytes; /* as in LinkStatus */
     struct meter meter;
     bool was_up;
     uint64_t stamp_us, stamp_heard_us; /* its last Hello, until we have echoed that */

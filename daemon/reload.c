@@ -19,7 +19,7 @@ struct reading {
     struct job job;
     struct daemon *daemon;
     struct options options;
-    char name[CONFIG_MAX_NAME + 1], listen[ENDPOINT_TEXT_BYTES];
+    char name[CONFIG_MAX_NAME + 1], listen[ENDPOINT_TEXT_BYTES], metrics[ENDPOINT_TEXT_BYTES];
     uint32_t datagram_bytes;
     struct table *table;
     uint64_t data_stamp;
@@ -39,6 +39,9 @@ static bool fits_process(struct reading *reading)
         return error_input(&reading->error,
                            "%s:%u: a reload cannot move the daemon from %s to %s; restart it",
                            config->path, node->line, reading->listen, listen);
+    if (strcmp(endpoint_format(&node->metrics, listen), reading->metrics) != 0)
+        return error_input(&reading->error,
+                           "%s: a reload cannot change metrics; restart the daemon", config->path);
     if (strcmp(node->name, reading->name) != 0)
         return error_input(&reading->error, "%s:%u: a reload cannot rename node %s; restart it",
                            config->path, node->line, reading->name);
@@ -215,6 +218,7 @@ void reload_begin(struct daemon *daemon)
     snprintf(reading->name, sizeof reading->name, "%s", setup->node->name);
     reading->options.node = reading->name;
     endpoint_format(&setup->node->listen, reading->listen);
+    endpoint_format(&setup->node->metrics, reading->metrics);
     worker_submit(reload->worker, &reading->job);
 }
 

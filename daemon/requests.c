@@ -15,13 +15,10 @@ enum {
     MAX_STATUS_BYTES = 64, /* every stored run's is kept in memory */
 };
 
-static void answer_status(struct call *call)
+Dg__Status *requests_status(const struct daemon *daemon, struct arena *arena)
 {
-    const struct daemon *daemon = call->context;
     const struct run *run = daemon->runner.run;
-    struct arena *arena = &call->arena;
-    Dg__Status *status = call->reply.status = MESSAGE(arena, status);
-    call->reply.kind_case = DG__REPLY__KIND_STATUS;
+    Dg__Status *status = MESSAGE(arena, status);
     status->name = arena_string(arena, daemon->setup.node->name);
     status->version = arena_string(arena, DIGING_VERSION);
     status->graph_digest = daemon->setup.digest;
@@ -30,6 +27,9 @@ static void answer_status(struct call *call)
     if (run != NULL && !run->finished) {
         status->run = arena_string(arena, run_name(run));
         status->progress = agent_progress(run->agent, false, arena);
+    } else if (run != NULL) {
+        status->ended_run = arena_string(arena, run_name(run));
+        status->ended_progress = agent_progress(run->agent, false, arena);
     }
     struct notes problems = {.arena = arena};
     for (size_t i = 0; i < daemon->history.problems.count; i++)
@@ -40,6 +40,13 @@ static void answer_status(struct call *call)
     links_report(daemon->links, status, &problems);
     status->problems = problems.lines;
     status->n_problems = problems.count;
+    return status;
+}
+
+static void answer_status(struct call *call)
+{
+    call->reply.kind_case = DG__REPLY__KIND_STATUS;
+    call->reply.status = requests_status(call->context, &call->arena);
     call_finish(call);
 }
 

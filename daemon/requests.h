@@ -13,6 +13,8 @@ void requests_run_finished(void *daemon);
 
 struct daemon;
 
+Dg__Status *requests_status(const struct daemon *daemon, struct arena *arena);
+
 /* Answers the launches that waited for a reload. */
 void requests_reloaded(struct daemon *daemon);
 

@@ -96,6 +96,21 @@ bool sockets_bind(struct sockets *sockets, const struct config_node *node, struc
                         strerror(errno), remedy);
 }
 
+const char *sockets_listen(int *tcp, const struct endpoint *endpoint)
+{
+    const uint16_t port = htons(endpoint->port);
+    union address address = {.v6 = {.sin6_family = AF_INET6, .sin6_port = port}};
+    const bool everywhere = *endpoint->host == '\0';
+    const char *trouble = everywhere ? NULL : address_look_up(&address, endpoint, AF_INET);
+    if (trouble != NULL)
+        return trouble;
+    *tcp = open_bound(&address, SOCK_STREAM);
+    if (*tcp < 0 && everywhere && errno != EADDRINUSE)
+        *tcp = open_bound(&(union address){.v4 = {.sin_family = AF_INET, .sin_port = port}},
+                          SOCK_STREAM);
+    return *tcp >= 0 ? NULL : strerror(errno);
+}
+
 static bool adopt(int file, int wanted_type)
 {
     int type;

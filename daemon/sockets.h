@@ -27,6 +27,9 @@ struct sockets {
 
 bool sockets_bind(struct sockets *sockets, const struct config_node *node, struct error *error);
 
+/* A listening TCP socket alone. Returns NULL, or a constant string that says why there is none. */
+const char *sockets_listen(int *tcp, const struct endpoint *endpoint);
+
 /* Descriptors 3 and 4. Call it before anything else opens a file and might get those numbers. */
 bool sockets_inherit(struct sockets *sockets, struct error *error);
 

@@ -70,6 +70,7 @@ digingctl = executable(
     'commands/runs.c',
     'commands/simulate.c',
     'commands/status.c',
+    'commands/status_watch.c',
     'commands/stop.c',
     'digingctl.c',
   ),

@@ -12,10 +12,10 @@
 #include "config/plugin_section.h"
 #include "config/suggest.h"
 
-static const char *const cluster_keys[] = {"key_file", "datagram_bytes"};
-static const char *const node_keys[] = {"address",         "listen",     "data",
-                                        "test_data",       "peers",      "sends_to",
-                                        "plugin_argument", "plugin_data"};
+static const char *const cluster_keys[] = {"key_file", "datagram_bytes", "metrics"};
+static const char *const node_keys[] = {"address",         "listen",      "data",
+                                        "test_data",       "peers",       "sends_to",
+                                        "plugin_argument", "plugin_data", "metrics"};
 
 bool config_check_name(const char *name, struct error *error)
 {
@@ -53,8 +53,9 @@ static bool refuse_key(const char *key, bool in_node, struct error *error)
                            there != NULL ? there : key, in_node ? "[cluster]" : "[node NAME]");
     return error_input(
         error, "unknown key '%.60s'; this section takes %s", key,
-        in_node ? "address, listen, data, test_data, peers, sends_to and the data file's options"
-                : "key_file and datagram_bytes");
+        in_node ? "address, listen, data, test_data, peers, sends_to, metrics and the data "
+                  "file's options"
+                : "key_file, datagram_bytes and metrics");
 }
 
 /* Quadratic, but an unknown key ends the reading, so a section's list is short. */
@@ -73,12 +74,29 @@ static bool check_setting(struct builder *builder, const struct section *section
     return true;
 }
 
+static bool set_metrics(struct endpoint *metrics, const char *value, struct arena *arena,
+                        struct error *error)
+{
+    static const char *const switches[] = {"on", "yes", "true", "no", "false", "none"};
+    for (size_t i = 0; i < COUNT_OF(switches); i++)
+        if (strcasecmp(value, switches[i]) == 0)
+            return error_input(error,
+                               "metrics is '%s'; give an address to listen on, such as "
+                               "127.0.0.1:%d, or `off`",
+                               value, CONFIG_DEFAULT_METRICS_PORT);
+    *metrics = (struct endpoint){.host = ""};
+    return strcasecmp(value, "off") == 0 ||
+           endpoint_parse(metrics, value, CONFIG_DEFAULT_METRICS_PORT, arena, error);
+}
+
 static bool set_cluster(struct config *config, const struct setting *setting, struct error *error)
 {
     if (is(setting->key, "key_file")) {
         config->key_file = anchor_path(config, setting->value);
         return true;
     }
+    if (is(setting->key, "metrics"))
+        return set_metrics(&config->metrics, setting->value, &config->arena, error);
     if (!is(setting->key, "datagram_bytes"))
         return refuse_key(setting->key, false, error);
     uint64_t bytes;
@@ -124,6 +142,8 @@ static bool set_node(struct builder *builder, struct config_node *node,
     }
     if (is(key, "listen"))
         return endpoint_parse(&node->listen, value, 0, &config->arena, error);
+    if (is(key, "metrics"))
+        return set_metrics(&node->metrics, value, &config->arena, error);
     if (is(key, "data")) {
         node->data = anchor_path(config, value);
         return true;
@@ -228,6 +248,9 @@ static bool build(struct builder *builder)
 {
     if (!read_sections(builder) || !relations_build(builder))
         return false;
+    for (uint32_t i = 0; i < builder->config->count; i++)
+        if (builder->config->nodes[i].metrics.host == NULL)
+            builder->config->nodes[i].metrics = builder->config->metrics;
     builder->line = builder->cluster_line;
     return builder->config->key_file != NULL ||
            error_input(builder->error, "no key_file; put `key_file = cluster.key` under [cluster], "
@@ -239,6 +262,7 @@ struct config *config_parse(const char *path, const void *bytes, size_t size, st
     struct config *config = NEW(struct config, 1);
     config->path = arena_string(&config->arena, path);
     config->datagram_bytes = CONFIG_DEFAULT_DATAGRAM_BYTES;
+    config->metrics.host = "";
     struct builder builder = {.config = config, .error = error};
     bool ok = settings_parse(&builder.sections, path, bytes, size, &builder.scratch, error);
     if (ok && !build(&builder)) {

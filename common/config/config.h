@@ -10,6 +10,7 @@
 
 enum {
     CONFIG_DEFAULT_PORT = 7400,
+    CONFIG_DEFAULT_METRICS_PORT = 7480,
     CONFIG_DEFAULT_DATAGRAM_BYTES = 1232, /* a 1,280-byte path, less the IPv6 and UDP headers */
     CONFIG_MIN_DATAGRAM_BYTES = 512,
     CONFIG_MAX_DATAGRAM_BYTES = 65000,
@@ -23,8 +24,9 @@ struct config_node {
     /* What to bind: `listen` if given, else the address if it is numeric or `localhost`, else
      * every interface (an empty host). */
     struct endpoint listen;
-    const char *data;      /* a path ready to open; NULL for a relay */
-    const char *test_data; /* likewise; NULL if it has none */
+    struct endpoint metrics; /* its own or the cluster's; the port is 0 if they are off */
+    const char *data;        /* a path ready to open; NULL for a relay */
+    const char *test_data;   /* likewise; NULL if it has none */
     struct read_options read_options;
     const char *plugin_argument, *plugin_data; /* either may be NULL */
     uint32_t line;                             /* of its heading */
@@ -34,6 +36,7 @@ struct config {
     const char *path;
     const char *key_file; /* a path ready to open */
     uint32_t datagram_bytes;
+    struct endpoint metrics; /* for the nodes that do not say */
     uint32_t count;
     struct config_node *nodes; /* in the file's order */
     const char **names;        /* the same names, as a list */

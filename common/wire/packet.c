@@ -150,6 +150,11 @@ bool packet_open(struct packet_keys *keys, uint64_t receiver, const uint8_t *pac
     return true;
 }
 
+uint64_t packet_claimed_sender(const uint8_t *packet, size_t size)
+{
+    return size >= PACKET_OVERHEAD_BYTES ? bytes_get64(packet + AT_SENDER) : 0;
+}
+
 struct space {
     uint8_t *next;
     size_t left_bytes;

@@ -58,6 +58,9 @@ size_t packet_seal(struct packet_link *link, struct packet_keys *keys, const Dg_
 bool packet_open(struct packet_keys *keys, uint64_t receiver, const uint8_t *packet, size_t size,
                  struct packet_header *header, uint8_t *plain);
 
+/* Who a packet says that it is from, or 0. Anyone can say so: for statistics only. */
+uint64_t packet_claimed_sender(const uint8_t *packet, size_t size);
+
 /* Unpacks into `space`, which is aligned for any type. NULL if malformed, or too large for it. */
 Dg__Datagram *packet_unpack(const uint8_t *plain, size_t size, void *space, size_t space_bytes);
 

@@ -19,6 +19,7 @@ enum option_group {
     OPTIONS_READ = 1 << 20,   /* for a command that reads data files but takes no shape */
     OPTIONS_PLUGIN = 1 << 27, /* for a command that opens a plug-in itself */
     OPTIONS_CHECK_PLUGIN = 1 << 26,
+    OPTIONS_WATCH = 1 << 17,
     OPTIONS_REPORT = 1 << 11,
     OPTIONS_PREDICT = 1 << 24,
     OPTIONS_TEST_DATA = 1 << 25,
@@ -33,7 +34,8 @@ struct arguments {
     bool help, version, json;
     const char *config;
     const char *out; /* NULL: by the run's name */
-    bool detach, wait;
+    bool detach, wait, watch;
+    double every_s; /* 0: not given */
     const char *test_data;
     int index_base; /* an enum index_base */
 

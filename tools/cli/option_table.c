@@ -19,6 +19,10 @@ const struct option_entry option_table[] = {
      "Print the run's name once it has started, and leave it going", NO_RANGE},
     {"wait", NULL, OPTIONS_WAIT, OPTION_FLAG, AT(wait),
      "Wait for a run that is still going", NO_RANGE},
+    {"watch", NULL, OPTIONS_WATCH, OPTION_FLAG, AT(watch),
+     "Show the figures live until Ctrl-C; with --json, one object a line", NO_RANGE},
+    {"every", "SECONDS", OPTIONS_WATCH, OPTION_NUMBER, AT(every_s),
+     "How often --watch reads them (default 1)", BETWEEN(0.1, 3600)},
 
     {"agents", "N", OPTIONS_SHAPE, OPTION_WHOLE, AT(agents),
      "Cut one file into N blocks (default 4); several files make one agent each",

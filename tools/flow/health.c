@@ -20,11 +20,12 @@ static struct link_health read_link(const Dg__Status *receiver, const char *send
         if (strcasecmp(link->from, sender) != 0)
             continue;
         if (!link->up)
-            return (struct link_health){LINK_DOWN, NAN, NAN};
+            return (struct link_health){LINK_DOWN, NAN, NAN, link};
         return (struct link_health){
-            LINK_UP, link->loss, link->round_trip_us > 0 ? (double)link->round_trip_us / 1e3 : NAN};
+            LINK_UP, link->loss, link->round_trip_us > 0 ? (double)link->round_trip_us / 1e3 : NAN,
+            link};
     }
-    return (struct link_health){LINK_UNKNOWN, NAN, NAN};
+    return (struct link_health){LINK_UNKNOWN, NAN, NAN, NULL};
 }
 
 /* Agents that have failed once are not waited for again. */
@@ -50,11 +51,8 @@ static bool is_blocked(const struct health *health, const struct graph *graph, u
     return health->links[arc].state == LINK_DOWN && health->agents[graph->arcs[arc].tail] != NULL;
 }
 
-static bool probe_links(struct health *health, struct cluster *cluster, uint64_t flight_ms,
-                        struct arena *arena)
+static bool read_links(struct health *health, struct cluster *cluster, struct arena *arena)
 {
-    ask_agents(health, cluster, true, arena);
-    cluster->pause(cluster, MIN(flight_ms + 2 * cluster->round_trip_us / 1000, MAX_FLIGHT_MS));
     ask_agents(health, cluster, false, arena);
     bool all_up = true;
     for (uint32_t a = 0; a < cluster->graph->arc_count; a++) {
@@ -63,6 +61,14 @@ static bool probe_links(struct health *health, struct cluster *cluster, uint64_t
         all_up &= !is_blocked(health, cluster->graph, a);
     }
     return all_up;
+}
+
+static bool probe_links(struct health *health, struct cluster *cluster, uint64_t flight_ms,
+                        struct arena *arena)
+{
+    ask_agents(health, cluster, true, arena);
+    cluster->pause(cluster, MIN(flight_ms + 2 * cluster->round_trip_us / 1000, MAX_FLIGHT_MS));
+    return read_links(health, cluster, arena);
 }
 
 static void diagnose_agent(struct health *health, const struct cluster *cluster, uint32_t agent)
@@ -98,7 +104,7 @@ static void diagnose_link(struct health *health, const struct cluster *cluster, 
               from, to, from, to, to, key_hint);
 }
 
-struct health health_check(struct cluster *cluster, struct arena *arena)
+static struct health examine(struct cluster *cluster, unsigned probes, struct arena *arena)
 {
     const struct graph *graph = cluster->graph;
     struct health health = {
@@ -107,7 +113,9 @@ struct health health_check(struct cluster *cluster, struct arena *arena)
         .links = ARENA_NEW(arena, struct link_health, graph->arc_count),
         .problems = {.arena = arena},
     };
-    for (unsigned probe = 0; probe < PROBES; probe++)
+    if (probes == 0)
+        read_links(&health, cluster, arena);
+    for (unsigned probe = 0; probe < probes; probe++)
         if (probe_links(&health, cluster, (uint64_t)FLIGHT_MS << (2 * probe), arena))
             break;
     struct error split;
@@ -119,4 +127,14 @@ struct health health_check(struct cluster *cluster, struct arena *arena)
         if (is_blocked(&health, graph, a))
             diagnose_link(&health, cluster, graph->arcs[a]);
     return health;
+}
+
+struct health health_check(struct cluster *cluster, struct arena *arena)
+{
+    return examine(cluster, PROBES, arena);
+}
+
+struct health health_observe(struct cluster *cluster, struct arena *arena)
+{
+    return examine(cluster, 0, arena);
 }

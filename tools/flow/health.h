@@ -12,7 +12,8 @@ enum link_state {
 
 struct link_health {
     enum link_state state;
-    double loss, round_trip_ms; /* NaN when unknown */
+    double loss, round_trip_ms;   /* NaN when unknown */
+    const Dg__LinkStatus *counts; /* NULL when the state is unknown */
 };
 
 struct health {
@@ -25,5 +26,7 @@ struct health {
 
 /* Has every agent probe its links, then reads what arrived. Lives in `arena`. */
 struct health health_check(struct cluster *cluster, struct arena *arena);
+/* The same from what the agents have measured anyway, with no probes. */
+struct health health_observe(struct cluster *cluster, struct arena *arena);
 
 #endif

@@ -104,14 +104,20 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 
 static void on_timer(uv_timer_t *timer);
 
+static unsigned count_connections(const struct http *http)
+{
+    return mhd.get_daemon_info(http->server, MHD_DAEMON_INFO_CURRENT_CONNECTIONS)->num_connections;
+}
+
 static void serve(struct http *http)
 {
     /* At its limit the library stops listening, and begins again only in the pass after the one
      * that frees a place. No event would bring that pass about. */
+    const bool was_full = count_connections(http) >= MAX_CONNECTIONS;
     mhd.run(http->server);
-    mhd.run(http->server);
-    MHD_UNSIGNED_LONG_LONG wait_ms;
-    if (mhd.get_timeout(http->server, &wait_ms) == MHD_YES)
+    MHD_UNSIGNED_LONG_LONG wait_ms = 0;
+    if ((was_full && count_connections(http) < MAX_CONNECTIONS) ||
+        mhd.get_timeout(http->server, &wait_ms) == MHD_YES)
         uv_timer_start(&http->timer, on_timer, MAX(wait_ms, 1), 0); /* 0 could starve the loop */
     else
         uv_timer_stop(&http->timer);

@@ -113,8 +113,8 @@ def check(what, result):
 
 @contextlib.contextmanager
 def slow_run(hosts, what):
-    """What the body does happens during a run, which must then converge."""
-    run = hosts["alpha"].sh(f"digingctl run {CONFIG} --interval 200 --give-up 100 --detach")
+    """The body begins during a run, which must then converge."""
+    run = hosts["alpha"].sh(f"digingctl run {CONFIG} --interval 500 --give-up 100 --detach")
     wait_until(lambda: f"in run {run}" in hosts["beta"].show("StatusText"), "the run")
     yield run
     check(what, hosts["alpha"].ctl(f"result {run} --wait"))
@@ -152,12 +152,13 @@ def test_a_run_survives_a_dead_or_frozen_agent(hosts, signal, cause):
     assert f"Failed with result '{cause}'" in beta.sh("journalctl -u digingd")
 
 
-def test_a_reload_takes_new_data_and_fails_on_bad(hosts):
+def test_a_reload_takes_new_data_and_refuses_bad(hosts):
     beta = hosts["beta"]
     pid = beta.show("MainPID")
     beta.sh("head -n 101 data.csv >/srv/diging/data.csv; systemctl reload digingd")
     wait_until(lambda: "100 rows" in beta.show("StatusText"), "the new rows")
-    beta.sh("rm /srv/diging/data.csv; ! systemctl reload digingd")
+    beta.sh("rm /srv/diging/data.csv; systemctl reload digingd")
+    wait_until(lambda: "the reload failed" in beta.show("StatusText"), "a refusal")
     wait_until(lambda: "data.csv" in beta.sh("journalctl -t digingd -p err"), "an error")
     assert "listening" not in beta.sh("journalctl -t digingd -p warning")
     beta.sh("install -m 640 -g diging data.csv /srv/diging/; systemctl reload digingd")
@@ -168,10 +169,10 @@ def test_a_reload_takes_new_data_and_fails_on_bad(hosts):
 
 def test_a_new_key_takes_a_restart(hosts):
     beta = hosts["beta"]
-    credential = f"cat /proc/{beta.show('MainPID')}/root/run/credentials/digingd.service/*"
+    credential = "cat /run/credentials/digingd.service/cluster.key"
     old, new = beta.sh("cat /etc/diging/cluster.key"), beta.sh("digingctl keygen")
     beta.sh(f"echo {new} >>/etc/diging/cluster.key; systemctl reload digingd")
-    assert beta.sh(f"runuser -u diging -- {credential} || {credential}") == old
+    assert beta.sh(credential) == old
     with slow_run(hosts, "new key"):
         for keys in (f"{old} {new}", f"{new} {old}", new):
             for host in hosts.values():

@@ -42,7 +42,7 @@ static const struct command {
      "(FILE... | --config FILE)",
      "Show each site's columns, and everywhere that the sites disagree"},
     {"keygen", command_keygen, 0, 0, 0, "", "Print a new cluster key"},
-    {"status", command_status, OPTIONS_CONFIG | OPTIONS_WATCH, 0, 0, "--config FILE",
+    {"status", command_status, OPTIONS_CONFIG | OPTIONS_WATCH | OPTIONS_NODE, 0, 0, "--config FILE",
      "Show each agent and link, and what is wrong with them"},
     {"run", command_run, OPTIONS_CONFIG | OPTIONS_RUN | OPTIONS_OUT | OPTIONS_DETACH, 0, 0,
      "--config FILE", "Launch a run, follow it, and print the model"},

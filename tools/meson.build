@@ -59,6 +59,7 @@ digingctl = executable(
     'commands/describe.c',
     'commands/init.c',
     'commands/init_hosts.c',
+    'commands/init_compose.c',
     'commands/keygen.c',
     'commands/local.c',
     'commands/logs.c',

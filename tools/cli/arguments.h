@@ -18,6 +18,7 @@ enum option_group {
     OPTIONS_INIT = 1 << 7,
     OPTIONS_READ = 1 << 20,   /* for a command that reads data files but takes no shape */
     OPTIONS_PLUGIN = 1 << 27, /* for a command that opens a plug-in itself */
+    OPTIONS_NODE = 1 << 18,
     OPTIONS_CHECK_PLUGIN = 1 << 26,
     OPTIONS_WATCH = 1 << 17,
     OPTIONS_REPORT = 1 << 11,
@@ -45,6 +46,8 @@ struct arguments {
     const char *hosts, *data;
     struct read_options read; /* for every data file on the command line */
     const char *plugin_argument;
+    bool compose;
+    const char *node; /* NULL: all of them */
 
     struct {
         double loss, burst, duplication, delay_ms, jitter_ms;

@@ -38,6 +38,10 @@ const struct option_entry option_table[] = {
      "With --hosts: where each host keeps its rows (default /srv/diging/data.csv)", NO_RANGE},
     {"base-port", "P", OPTIONS_INIT, OPTION_WHOLE, AT(base_port),
      "The first node's port; the others follow it (default 7401)", BETWEEN(1, UINT16_MAX)},
+    {"compose", NULL, OPTIONS_INIT, OPTION_FLAG, AT(compose),
+     "Write a Docker Compose testbed, with a container for each agent", NO_RANGE},
+    {"node", "NAME", OPTIONS_NODE, OPTION_TEXT, AT(node),
+     "Ask only this agent, and probe no links, as a health check does", NO_RANGE},
 
     {"target", "COLUMN", OPTIONS_RUN, OPTION_TEXT, AT(run.selection.target),
      "The column to predict, by name or by position from 1 (default: the last)", NO_RANGE},

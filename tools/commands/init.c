@@ -6,6 +6,7 @@
 
 #include "base/file.h"
 #include "commands/commands.h"
+#include "commands/init.h"
 #include "config/keys.h"
 #include "data/table.h"
 #include "output/json.h"
@@ -35,6 +36,12 @@ static const char *shard_extension(const char *path)
     return dot;
 }
 
+const char *init_shard_name(const struct shape *shape, uint32_t node, struct arena *arena)
+{
+    return arena_printf(arena, "%s%s", shape->names[node],
+                        shard_extension(shape->files[shape->shared_file ? 0 : node]));
+}
+
 static struct layout lay_out(const struct invocation *call, const struct shape *shape)
 {
     struct arena *arena = call->arena;
@@ -46,8 +53,7 @@ static struct layout lay_out(const struct invocation *call, const struct shape *
         .path_count = shape->count + 2,
     };
     for (uint32_t i = 0; i < shape->count; i++) {
-        const char *name = arena_printf(arena, "%s%s", shape->names[i],
-                                        shard_extension(shape->files[shape->shared_file ? 0 : i]));
+        const char *name = init_shard_name(shape, i, arena);
         layout.placements[i] = (struct placement){.port = (uint16_t)(call->arguments.base_port + i),
                                                   .data = name,
                                                   .whole = true,
@@ -70,13 +76,18 @@ static bool check_layout(const struct layout *layout, uint64_t base_port, struct
         return error_input(
             error, "--base-port: \"%" PRIu64 "\" leaves no room for %u agents; give at most %u",
             base_port, count, UINT16_MAX + 1 - count);
+    return init_check_absent(layout->paths, layout->path_count, error);
+}
+
+bool init_check_absent(const char *const *paths, size_t count, struct error *error)
+{
     struct stat info;
-    for (size_t i = layout->path_count; i-- > 0;)
-        if (lstat(layout->paths[i], &info) == 0)
+    for (size_t i = count; i-- > 0;)
+        if (lstat(paths[i], &info) == 0)
             return error_input(error,
                                "%s: already exists, and init overwrites nothing; choose another "
                                "directory, or remove the old cluster's files",
-                               layout->paths[i]);
+                               paths[i]);
     return true;
 }
 
@@ -91,13 +102,12 @@ static bool split(const char *file, const struct read_options *read, const char 
     return readable && table_split_file(file, read, paths, parts, error);
 }
 
-static bool write_shards(const struct layout *layout, struct error *error)
+bool init_write_shards(const struct shape *shape, const char *const *paths, struct error *error)
 {
-    const struct shape *shape = layout->shape;
     if (shape->shared_file)
-        return split(shape->files[0], &shape->read, layout->paths, shape->count, error);
+        return split(shape->files[0], &shape->read, paths, shape->count, error);
     for (uint32_t i = 0; i < shape->count; i++)
-        if (!split(shape->files[i], &shape->read, &layout->paths[i], 1, error))
+        if (!split(shape->files[i], &shape->read, &paths[i], 1, error))
             return false;
     return true;
 }
@@ -111,7 +121,8 @@ static bool write_layout(const struct layout *layout, struct arena *arena, struc
     const char *line = arena_printf(arena, "%s\n", key_format(&key, key_text));
     const char *config = shape_config(layout->shape, layout->placements, KEY_NAME, arena);
     const bool existed = access(layout->directory, F_OK) == 0;
-    if (file_make_directory(layout->directory, 0777, error) && write_shards(layout, error) &&
+    if (file_make_directory(layout->directory, 0777, error) &&
+        init_write_shards(layout->shape, layout->paths, error) &&
         file_replace(layout->key, line, strlen(line), 0600, true, error) &&
         file_replace(layout->config, config, strlen(config), 0666, true, error))
         return true;
@@ -150,6 +161,8 @@ static void print_next_steps(const struct layout *layout, struct arena *arena)
 
 int command_init(const struct invocation *call)
 {
+    if (call->arguments.compose)
+        return command_init_compose(call);
     if (call->arguments.hosts != NULL)
         return command_init_hosts(call);
     if (call->arguments.operand_count < 2 || call->arguments.data != NULL) {

@@ -151,8 +151,36 @@ void status_print_links(const struct invocation *call, const struct health *heal
     columns_print(&table, stream);
 }
 
+static int check_one_agent(const struct invocation *call)
+{
+    struct cluster *cluster = call->cluster;
+    const uint32_t i = config_find(tcp_cluster_config(cluster), call->arguments.node);
+    if (i == GRAPH_NONE) {
+        error_set(call->error, ERROR_INPUT,
+                  "--node: %s has no such node as \"%.100s\"; give a name from it",
+                  call->arguments.config, call->arguments.node);
+        return EXIT_SEE_ERROR;
+    }
+    const struct health health = health_check_agent(cluster, i, call->arena);
+    const Dg__Status *status = health.agents[i];
+    if (call->arguments.json)
+        output_json_print(json_pack("{si s[o] s[] so}", "format", OUTPUT_FORMAT, "agents",
+                                    agent_json(call, &health, i), "links", "problems",
+                                    output_texts(health.problems.lines, health.problems.count)));
+    else if (status != NULL)
+        terminal_line(stdout, "%s: up, %" PRIu64 " rows, %s", cluster->names[i], status->rows,
+                      describe_run(status, call->arena));
+    for (size_t k = 0; k < health.problems.count; k++)
+        terminal_line(call->arguments.json ? stderr : stdout, "%s", health.problems.lines[k]);
+    return status != NULL ? 0 : ERROR_FAILED;
+}
+
 int command_status(const struct invocation *call)
 {
+    if (call->arguments.watch && call->arguments.node != NULL) {
+        error_set(call->error, ERROR_INPUT, "--watch shows every agent; leave out --node");
+        return EXIT_SEE_ERROR;
+    }
     if (call->arguments.watch) {
         status_watch(call);
         return 0;
@@ -162,6 +190,8 @@ int command_status(const struct invocation *call)
                   "--every is the pace of --watch; add that, or leave it out");
         return EXIT_SEE_ERROR;
     }
+    if (call->arguments.node != NULL)
+        return check_one_agent(call);
     const struct health health = health_check(call->cluster, call->arena);
     if (call->arguments.json) {
         output_json_print(status_json(call, &health));

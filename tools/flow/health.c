@@ -138,3 +138,17 @@ struct health health_observe(struct cluster *cluster, struct arena *arena)
 {
     return examine(cluster, 0, arena);
 }
+
+struct health health_check_agent(struct cluster *cluster, uint32_t agent, struct arena *arena)
+{
+    struct health health = {
+        .agents = ARENA_NEW(arena, const Dg__Status *, cluster->count),
+        .troubles = ARENA_NEW(arena, const char *, cluster->count),
+        .problems = {.arena = arena},
+    };
+    for (uint32_t i = 0; i < cluster->count; i++)
+        health.troubles[i] = i == agent ? NULL : "it was not asked";
+    ask_agents(&health, cluster, false, arena);
+    diagnose_agent(&health, cluster, agent);
+    return health;
+}

@@ -29,4 +29,7 @@ struct health health_check(struct cluster *cluster, struct arena *arena);
 /* The same from what the agents have measured anyway, with no probes. */
 struct health health_observe(struct cluster *cluster, struct arena *arena);
 
+/* Asks one agent, and sends nothing to the others. `links` is NULL. */
+struct health health_check_agent(struct cluster *cluster, uint32_t agent, struct arena *arena);
+
 #endif

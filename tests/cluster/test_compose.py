@@ -208,7 +208,7 @@ def classification(request, folder):
 @needs_docker
 def test_twelve_containers_outlast_a_disconnection_and_a_new_address(request, host, project, image):
     data, options, expected = classification(request, host.folder)
-    folder = host.folder / "my: $bed #1"
+    folder = host.folder / "my $bed #1"
     host.ctl("init", folder, data, "--compose", "--agents", 12, umask=0o077)
     testbed = project(folder, DIGING_IMAGE=image)
     testbed.compose("up", "--detach", DIGING_OPTIONS=f"{options} --interval 40 --give-up '300'")
@@ -272,6 +272,7 @@ def test_init_overwrites_nothing_and_leaves_nothing_when_it_fails(host):
     assert "bad.csv:3" in host.ctl("init", "new", data, "bad.csv", "--compose", expect=2).stderr
     ports = host.ctl("init", "new", data, "--compose", "--base-port", 9000, expect=2)
     assert "leave out" in ports.stderr
+    assert "cannot mount" in host.ctl("init", "new/a:b", data, "--compose", expect=2).stderr
     assert not (host.folder / "new").exists()
 
 

@@ -1,5 +1,6 @@
 /* init --compose: a testbed with a container for each agent; docs/testbed.md describes it. */
 #include <errno.h>
+#include <limits.h>
 #include <sodium.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -207,6 +208,20 @@ static void print_next_steps(const struct testbed *testbed, struct arena *arena)
          "  docker compose down --volumes");
 }
 
+static bool check_directory(const char *directory, struct error *error)
+{
+    char here[PATH_MAX] = "";
+    if (*directory == '\0')
+        return error_input(error, "the directory's name is empty; give one");
+    const bool relative = *directory != '/' && getcwd(here, sizeof here) != NULL;
+    if (strchr(directory, ':') != NULL || (relative && strchr(here, ':') != NULL))
+        return error_input(error,
+                           "%s: Docker cannot mount files from a path with ':' in it; choose "
+                           "another directory, and give its path from /",
+                           directory);
+    return true;
+}
+
 static bool check_arguments(const struct arguments *arguments, struct error *error)
 {
     if (arguments->hosts != NULL || arguments->data != NULL ||
@@ -215,8 +230,7 @@ static bool check_arguments(const struct arguments *arguments, struct error *err
                                   "--hosts, --data and --base-port");
     if (arguments->operand_count < 2)
         return error_input(error, "too few arguments; usage: digingctl init DIR FILE... --compose");
-    return *arguments->operands[0] != '\0' ||
-           error_input(error, "the directory's name is empty; give one");
+    return check_directory(arguments->operands[0], error);
 }
 
 int command_init_compose(const struct invocation *call)

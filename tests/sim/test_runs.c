@@ -91,7 +91,9 @@ START_TEST(a_directed_ring_outlasts_an_agent_cut_off_for_100_rounds)
     sim_set_tap(trial.sim, (struct sim_tap){.stepped = manage_outage, .context = &outage});
     run_to(&trial, "converged");
     ck_assert(outage.over);
-    ck_assert_uint_eq(trial.result->agents[0]->progress->epochs, 0); /* the ledger alone did it */
+    /* The ledger alone did it: an epoch began only if the check asked for more digits. */
+    const Dg__Progress *progress = trial.result->agents[0]->progress;
+    ck_assert_uint_eq(progress->epochs, progress->generation);
     ck_assert_double_lt(trial_relative_error(&trial), 1e-6);
     trial_close(&trial);
 }

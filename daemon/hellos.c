@@ -4,7 +4,7 @@
 #include "links_internal.h"
 
 enum {
-    BATCH_LEAST_SLICES = 16,
+    BATCH_LEAST_SLICES = 256,
     BATCH_TRIAL_HELLOS = 16,
     BATCH_TRIAL_US = 250000,
 };

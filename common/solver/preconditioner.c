@@ -220,6 +220,8 @@ void preconditioner_advance(struct solver *s)
 
 bool preconditioner_spares_gradient(const struct solver *s, uint64_t round)
 {
+    if (s->objective == NULL) /* a plug-in's Hessian may be no more than a stand-in */
+        return false;
     const double cost = objective_gradient_cost(s->objective), size = (double)s->size;
     if (is_wide(s) || cost < fmax(COSTLY_GRADIENT, 20 * size * size))
         return false;

@@ -1,4 +1,4 @@
-"""The lasso, the elastic net, bounds and standard errors, against scikit-learn, SciPy and statsmodels."""
+"""The lasso, elastic net, bounds and standard errors, against independent libraries."""
 
 import numpy as np
 import pytest
@@ -37,7 +37,11 @@ def test_wine_lasso(host, cases):
 def test_elastic_net(host, diabetes, l1, l2, extra):
     data, features, target = diabetes
     expected = ElasticNet(
-        l1 + l2, l1_ratio=l1 / (l1 + l2), positive="--non-negative" in extra, tol=1e-15, max_iter=10**6
+        l1 + l2,
+        l1_ratio=l1 / (l1 + l2),
+        positive="--non-negative" in extra,
+        tol=1e-15,
+        max_iter=10**6,
     ).fit(features, target)
     assert 0 < np.count_nonzero(expected.coef_) < 10
     result = host.ctl_json("local", data, *LOSSY, "--l1", l1, "--l2", l2, *extra)

@@ -129,7 +129,11 @@ def test_any_size_and_an_empty_log(host, run, agents):
         ("result.json", lambda text: text[:200], "is damaged"),
         ("result.json", lambda text: "[]", "no format number"),
         ("result.json", lambda text: text.replace('"format": 1', '"format": 2'), "use a newer"),
-        ("result.json", lambda text: text.replace('"c0",', "", 1), '"weights" is missing or damaged'),
+        (
+            "result.json",
+            lambda text: text.replace('"c0",', "", 1),
+            '"weights" is missing or damaged',
+        ),
         ("residuals.csv", None, "cannot be read"),
         ("residuals.csv", lambda text: "", 'no column "round"'),
         ("residuals.csv", lambda text: text[:-9], "damaged or cut short"),

@@ -85,7 +85,9 @@ Dg__RunRecord *collect_find(struct cluster *cluster, const char *run, struct are
             return NULL;
         }
     }
-    answers_require(cluster, NULL, answers, DG__REPLY__KIND_RECORD, error);
+    if (answers_require(cluster, NULL, answers, DG__REPLY__KIND_RECORD, error))
+        error_set(error, ERROR_FAILED,
+                  "every agent's record of run %.80s is malformed; launch it again", run);
     return NULL;
 }
 

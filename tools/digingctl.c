@@ -33,8 +33,7 @@ static const struct command {
      1, ANY, "FILE...",
      "Fit a model in one process, on a seeded virtual network and in virtual time"},
     {"init", command_init, OPTIONS_SHAPE | OPTIONS_INIT, 1, ANY, "DIR (FILE... | --hosts A,B,...)",
-     "Write a cluster's configuration and key, for this machine or real hosts, or a Compose "
-     "testbed"},
+     "Write a configuration and key for this machine, real hosts or Compose"},
     {"bounds", command_bounds, OPTIONS_CONFIG | OPTIONS_SHAPE | OPTIONS_RUN, 0, ANY,
      "(FILE... | --config FILE)", "Print the steps and rates that the paper guarantees"},
     {"check-plugin", command_check_plugin, OPTIONS_PLUGIN | OPTIONS_CHECK_PLUGIN | OPTIONS_SEED, 1,

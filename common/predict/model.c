@@ -111,10 +111,11 @@ void model_log_probabilities(const struct model *model, const double *margins, d
     /* Logistic is softmax with the negative class's margin held at zero. */
     const double pair[] = {0, margins[0]};
     const double *all = model->outputs == 1 ? pair : margins;
+    const size_t classes = model->outputs == 1 && model->classes > 2 ? 2 : model->classes;
     const size_t best = model_class(model, margins);
     double others = 0;
-    for (size_t k = 0; k < model->classes; k++)
+    for (size_t k = 0; k < classes; k++)
         others += k != best ? exp(all[k] - all[best]) : 0;
-    for (size_t k = 0; k < model->classes; k++)
+    for (size_t k = 0; k < classes; k++)
         logs[k] = all[k] - all[best] - log1p(others);
 }

@@ -19,8 +19,10 @@ enum {
 static bool roots_are_inside(long double complex *c, int degree, long double radius)
 {
     long double power = 1;
-    for (int k = 0; k <= degree; k++, power *= radius)
+    for (int k = 0; k <= degree; k++) {
         c[k] *= power;
+        power *= radius;
+    }
     for (; degree > 0; degree--) {
         const long double complex first = c[0], last = conjl(c[degree]);
         if (creall(first * conjl(first)) >= creall(last * conjl(last)))
@@ -70,9 +72,10 @@ static struct tuning search(const struct model *model, double gap)
         for (int m = 0; m <= (int)lround(model->most_momentum * 20); m++) {
             t.inertia = g / 10.0;
             t.momentum = m / 20.0;
-            t.step = 1;
-            for (int k = 0; k < 100 && t.step > best.gain * (1 - t.momentum) / 4;
-                 k++, t.step *= 0.85) {
+            for (int k = 0; k < 100; k++) {
+                t.step = k == 0 ? 1 : 0.85 * t.step;
+                if (t.step <= best.gain * (1 - t.momentum) / 4) /* too short to do better */
+                    break;
                 while (best.gain < 0.9 && contracts(model, &t, 1.02 * best.gain)) {
                     t.gain = best.gain *
                              (best.gain < 0.4 && contracts(model, &t, 2 * best.gain) ? 2 : 1.02);
@@ -112,7 +115,7 @@ struct tuning tuning_for_auto(const struct network *network, const Dg__Metric *m
         .spectrum = &spectrum,
         .least_curvature =
             wide ? fmax(metric->least_curvature / metric->most_curvature, 1e-3) : 0.7,
-        .most_curvature = wide ? 1.2 : 1.2,
+        .most_curvature = 1.2,
         .most_momentum = wide     ? (steady ? 0.9 : 0.5)
                          : steady ? 0.6
                                   : 0,

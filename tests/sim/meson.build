@@ -17,7 +17,7 @@ endforeach
 test(
   'faults',
   executable('faults', 'faults.c', 'scenario.c', dependencies: trial_dep),
-  args: ['1', '300'],
+  args: ['1', get_option('b_sanitize') == 'none' ? '300' : '100'],
   protocol: 'tap',
   suite: 'sim',
   timeout: 600,

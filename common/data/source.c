@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -41,12 +43,23 @@ bool error_too_large(struct error *error, const char *name)
                        name);
 }
 
+/* Not with O_TMPFILE, which some file systems under containers lack. */
+static int open_nameless(const char *folder)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/diging-XXXXXX", folder);
+    const int file = mkostemp(path, O_CLOEXEC);
+    if (file >= 0)
+        unlink(path);
+    return file;
+}
+
 static bool buffer_spill(struct buffer *buffer, const char *name, struct error *error)
 {
     const char *folder = getenv("TMPDIR");
     folder = folder != NULL && *folder != '\0' ? folder : "/var/tmp";
     if (buffer->state == SPOOL_UNTRIED) {
-        buffer->spool = open(folder, O_TMPFILE | O_EXCL | O_RDWR | O_CLOEXEC, 0600);
+        buffer->spool = open_nameless(folder);
         buffer->state = buffer->spool >= 0 ? SPOOL_OPEN : SPOOL_UNAVAILABLE;
     }
     if (buffer->state != SPOOL_OPEN)

@@ -5,6 +5,7 @@ Test modules import this before pytest loads it as a plugin, hence PYTEST_DONT_R
 
 import base64
 import contextlib
+import errno
 import os
 import random
 import select
@@ -63,8 +64,12 @@ class Site:
     def dial(self, node, key=KEY):
         def attempt():
             assert self.daemons[node].poll() is None, (self.folder / f"{node}.log").read_text()
-            with contextlib.suppress(ConnectionRefusedError):
+            try:
                 return Client(key, self.addresses[node])
+            except OSError as error:
+                # Without IPv6, a refusal at 127.0.0.1 is followed by a failure to try ::1.
+                if error.errno not in (errno.ECONNREFUSED, errno.EADDRNOTAVAIL):
+                    raise
 
         client = wait_until(attempt, f"{node} to listen")
         self.stack.enter_context(client.socket)

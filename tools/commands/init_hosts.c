@@ -5,6 +5,7 @@
 
 #include "base/file.h"
 #include "commands/commands.h"
+#include "commands/init.h"
 #include "config/keys.h"
 #include "graph/topology.h"
 #include "local/hosts.h"
@@ -63,20 +64,10 @@ static void place(struct site_files *files, const char *data, struct arena *aren
     }
 }
 
-static bool check_absent(const char *path, struct error *error)
-{
-    struct stat info;
-    return lstat(path, &info) != 0 ||
-           error_input(error,
-                       "%s: already exists, and init overwrites nothing; choose another "
-                       "directory, or remove the old cluster's files",
-                       path);
-}
-
 /* Both files, or neither. */
 static bool write_files(const struct site_files *files, struct arena *arena, struct error *error)
 {
-    if (!check_absent(files->config, error) || !check_absent(files->key, error))
+    if (!init_check_absent((const char *[]){files->key, files->config}, 2, error))
         return false;
     struct key key;
     char key_text[KEY_TEXT_BYTES];

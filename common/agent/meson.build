@@ -1,5 +1,6 @@
 common_sources += files(
   'agent.c',
+  'create.c',
   'epoch.c',
   'history.c',
   'inbox.c',

@@ -1,1 +1,1 @@
-common_sources += files('packet.c', 'replay.c', 'session.c')
+common_sources += files('handshake.c', 'packet.c', 'replay.c', 'session.c')

@@ -8,17 +8,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "wire/bytes.h"
-
-/* The greeting keeps this layout in every version, so that versions can recognise each other. */
-struct greeting {
-    uint8_t magic[6];
-    uint8_t from_server;
-    uint8_t version;
-    uint8_t public_key[crypto_kx_PUBLICKEYBYTES];
-    uint8_t proof[32];
-};
-
-static const uint8_t magic[6] = {'d', 'i', 'g', 'i', 'n', 'g'};
+#include "wire/handshake.h"
 
 enum {
     TAG_BYTES = crypto_aead_chacha20poly1305_ietf_ABYTES,
@@ -40,16 +30,13 @@ struct direction {
 };
 
 struct session {
-    bool server, ready;
+    bool ready;
     enum session_failure failure;
     struct error error;
     char *node;
-    struct keyring keys;
-    const struct key *shown; /* the one among them that the other end has */
     size_t (*room_bytes)(void *context);
     void *context;
-    uint8_t secret_key[crypto_kx_SECRETKEYBYTES];
-    struct greeting own;
+    struct handshake handshake;
     struct direction in, out;
 
     enum stage stage;
@@ -107,45 +94,17 @@ static uint8_t *begin_frame(struct session *session, size_t size)
     return frame + LENGTH_BYTES + TAG_BYTES;
 }
 
-/* A keyed hash of two strings, the first of a fixed size. */
-static struct key keyed_hash(const struct key *key, const void *first, size_t first_size,
-                             const struct greeting *second)
+static void send_greeting(struct session *session)
 {
-    crypto_generichash_state state;
-    struct key hash;
-    crypto_generichash_init(&state, key->bytes, KEY_BYTES, KEY_BYTES);
-    crypto_generichash_update(&state, first, first_size);
-    if (second != NULL)
-        crypto_generichash_update(&state, (const uint8_t *)second, sizeof *second);
-    crypto_generichash_final(&state, hash.bytes, KEY_BYTES);
-    return hash;
-}
-
-/* A server's proof also covers the greeting that it answers. */
-static struct key prove(const struct key *key, const struct greeting *greeting,
-                        const struct greeting *answered)
-{
-    return keyed_hash(key, greeting, offsetof(struct greeting, proof), answered);
-}
-
-static void greet(struct session *session, const struct key *key, const struct greeting *answered)
-{
-    struct greeting *own = &session->own;
-    memcpy(own->magic, magic, sizeof magic);
-    own->from_server = session->server;
-    own->version = SESSION_VERSION;
-    crypto_kx_keypair(own->public_key, session->secret_key);
-    const struct key proof = prove(key, own, answered);
-    memcpy(own->proof, proof.bytes, KEY_BYTES);
+    const struct greeting *own = &session->handshake.own;
     memcpy(extend_output(session, sizeof *own), own, sizeof *own);
 }
 
 static struct session *create(const struct keyring *keyring, const char *node, bool server)
 {
     struct session *session = NEW(struct session, 1);
-    session->server = server;
     session->node = memory_string(node);
-    session->keys = keyring_derive(keyring, "diging control");
+    handshake_start(&session->handshake, keyring, server);
     expect(session, AT_GREETING, sizeof(struct greeting));
     return session;
 }
@@ -153,8 +112,7 @@ static struct session *create(const struct keyring *keyring, const char *node, b
 struct session *session_client(const struct keyring *keyring, const char *node)
 {
     struct session *session = create(keyring, node, false);
-    session->keys.count = 1;
-    greet(session, &session->keys.keys[0], NULL);
+    send_greeting(session);
     return session;
 }
 
@@ -175,54 +133,24 @@ void session_free(struct session *session)
     free(session);
 }
 
-static const struct key *find_key(const struct session *session, const struct greeting *theirs)
-{
-    for (uint32_t i = 0; i < session->keys.count; i++) {
-        const struct key *key = &session->keys.keys[i];
-        const struct key proof = prove(key, theirs, session->server ? NULL : &session->own);
-        if (sodium_memcmp(proof.bytes, theirs->proof, KEY_BYTES) == 0)
-            return theirs->from_server != session->server ? key : NULL;
-    }
-    return NULL;
-}
-
-static bool agree_keys(struct session *session, const struct key *key,
-                       const struct greeting *theirs)
-{
-    struct key in;
-    struct key out;
-    const int status =
-        (session->server ? crypto_kx_server_session_keys : crypto_kx_client_session_keys)(
-            in.bytes, out.bytes, session->own.public_key, session->secret_key, theirs->public_key);
-    sodium_memzero(session->secret_key, sizeof session->secret_key);
-    if (status != 0)
-        return false;
-    /* The server's greeting stands for both, as its proof covers the client's. */
-    const struct greeting *transcript = session->server ? &session->own : theirs;
-    session->in.key = keyed_hash(key, in.bytes, KEY_BYTES, transcript);
-    session->out.key = keyed_hash(key, out.bytes, KEY_BYTES, transcript);
-    return true;
-}
-
 static enum session_event read_greeting(struct session *session)
 {
     struct greeting theirs;
     memcpy(&theirs, session->input, sizeof theirs);
-    const struct key *key = session->shown = find_key(session, &theirs);
-    if (key == NULL)
+    if (!handshake_accept(&session->handshake, &theirs))
         return fail(session, SESSION_OTHER_KEY,
                     "it has another key; give every host the same key file");
-    if (session->server)
-        greet(session, key, &theirs);
-    if (theirs.version != SESSION_VERSION)
+    if (session->handshake.server)
+        send_greeting(session);
+    if (theirs.version != HANDSHAKE_VERSION)
         return fail(session, SESSION_OTHER_VERSION,
                     "it speaks protocol version %u, and this program version %d; install the same "
                     "release of diging on every host",
-                    theirs.version, SESSION_VERSION);
-    if (!agree_keys(session, key, &theirs))
+                    theirs.version, HANDSHAKE_VERSION);
+    if (!handshake_finish(&session->handshake, &theirs, &session->in.key, &session->out.key))
         return fail(session, SESSION_BROKEN, "its greeting is malformed; try again");
 
-    const size_t size = session->server ? strlen(session->node) : 0;
+    const size_t size = session->handshake.server ? strlen(session->node) : 0;
     uint8_t *body = begin_frame(session, size);
     memcpy(body, session->node, size);
     seal(&session->out, body, size);
@@ -262,7 +190,7 @@ static enum session_event read_body(struct session *session)
 
     char *name = (char *)session->message;
     name[session->message_bytes] = '\0';
-    if (!session->server && strcmp(name, session->node) != 0)
+    if (!session->handshake.server && strcmp(name, session->node) != 0)
         return fail(session, SESSION_OTHER_NODE,
                     "node %s answers there, not %s; check the address, and that daemon's --node",
                     text_make_printable(name), session->node);
@@ -283,7 +211,7 @@ static enum session_event skip_body(struct session *session)
 static enum session_event read_input(struct session *session)
 {
     if (session->stage == AT_GREETING &&
-        memcmp(session->input, magic, MIN(session->input_bytes, sizeof magic)) != 0)
+        !handshake_recognises(session->input, session->input_bytes))
         return fail(session, SESSION_FOREIGN,
                     "the program there is not diging; check the address and port");
     if (session->input_bytes < session->wanted_bytes)
@@ -355,12 +283,7 @@ size_t session_held_bytes(const struct session *session)
 
 bool session_revoked(const struct session *session, const struct keyring *keyring)
 {
-    struct keyring keys = keyring_derive(keyring, "diging control");
-    bool revoked = session->shown != NULL;
-    for (uint32_t i = 0; revoked && i < keys.count; i++)
-        revoked = sodium_memcmp(keys.keys[i].bytes, session->shown->bytes, KEY_BYTES) != 0;
-    sodium_memzero(&keys, sizeof keys);
-    return revoked;
+    return handshake_revoked(&session->handshake, keyring);
 }
 
 /* Two bytes can unpack to a whole struct, so small messages get more room in proportion. */

@@ -9,7 +9,6 @@
 #include "config/keys.h"
 
 enum {
-    SESSION_VERSION = 1,
     SESSION_MAX_MESSAGE_BYTES = 256 << 20,
     SESSION_SMALL_BYTES = 4096, /* there is always room for such a message */
 };

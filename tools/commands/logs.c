@@ -1,5 +1,4 @@
 #include "commands/commands.h"
-#include "coordinator/collect.h"
 #include "output/json.h"
 #include "output/terminal.h"
 
@@ -27,18 +26,15 @@ static void print_summary(const struct invocation *call, const struct collected 
 
 int command_logs(const struct invocation *call)
 {
-    const Dg__RunRecord *record =
-        collect_find(call->cluster, call->arguments.operands[0], call->arena, call->error);
-    if (record == NULL)
-        return EXIT_SEE_ERROR;
-    struct collected collected = {.plan = record->plan, .result = record->result};
     const struct destination destination = invocation_destination(call);
-    const char *directory = run_flow_directory(&destination, record->plan->run, call->arena);
-    if (!collected_check_directory(directory, call->error))
+    struct collected collected;
+    const char *directory = run_flow_find(call->cluster, call->arguments.operands[0], &destination,
+                                          &collected, call->arena, call->error);
+    if (directory == NULL)
         return EXIT_SEE_ERROR;
     if (run_flow_collect_logs(call->cluster, &collected, call->arena) == 0) {
         error_set(call->error, ERROR_FAILED,
-                  "no agent gave a log of run %s; see `digingctl status`", record->plan->run);
+                  "no agent gave a log of run %s; see `digingctl status`", collected.plan->run);
         return EXIT_SEE_ERROR;
     }
     if (!collected_write_files(&collected, directory, call->error))

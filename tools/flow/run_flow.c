@@ -20,8 +20,7 @@ struct run_identity run_flow_identity(struct arena *arena)
     struct run_identity identity = {.unix_ms = now.tv_sec * 1000LL + now.tv_nsec / 1000000};
     while (identity.token == 0)
         randombytes_buf(&identity.token, sizeof identity.token);
-    /* The fraction of the second keeps quick runs in order; the rest keeps simultaneous ones apart.
-     */
+    /* The fraction of the second keeps quick runs in order, and the rest keeps ties apart. */
     identity.name = arena_printf(arena, "%s-%03x%03x", stamp, (unsigned)(now.tv_nsec / 250000),
                                  randombytes_uniform(0x1000));
     return identity;
@@ -32,6 +31,18 @@ const char *run_flow_directory(const struct destination *destination, const char
 {
     return destination->directory != NULL ? destination->directory
                                           : arena_printf(arena, "diging-runs/%s", run);
+}
+
+const char *run_flow_find(struct cluster *cluster, const char *run,
+                          const struct destination *destination, struct collected *collected,
+                          struct arena *arena, struct error *error)
+{
+    const Dg__RunRecord *record = collect_find(cluster, run, arena, error);
+    if (record == NULL)
+        return NULL;
+    *collected = (struct collected){.plan = record->plan, .result = record->result};
+    const char *directory = run_flow_directory(destination, record->plan->run, arena);
+    return collected_check_directory(directory, error) ? directory : NULL;
 }
 
 void run_flow_announce(const Dg__Plan *plan)

@@ -21,6 +21,12 @@ struct run_identity run_flow_identity(struct arena *arena);
 const char *run_flow_directory(const struct destination *destination, const char *run,
                                struct arena *arena);
 
+/* Fills in the plan of a run that the agents know, and its result if it has one. Returns the
+ * directory for its files, having checked that; or NULL. */
+const char *run_flow_find(struct cluster *cluster, const char *run,
+                          const struct destination *destination, struct collected *collected,
+                          struct arena *arena, struct error *error);
+
 /* Launches, and says on standard error what is being fitted, with the plan's warnings. */
 Dg__Plan *run_flow_launch(struct cluster *cluster, const struct run_options *options,
                           const struct run_identity *identity, struct arena *arena,

@@ -1,5 +1,4 @@
-/* What Hellos find out about a link: its round trip, its cipher, and whether batches get through.
- */
+/* What Hellos find out about a link: its round trip, its cipher, and whether batches pass. */
 #include "clock.h"
 #include "links_internal.h"
 

@@ -6,10 +6,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <time.h>
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "bench.h"
 #include "linalg/linalg.h"
 #include "objective/kernels.h"
 #include "objective/objective.h"
@@ -28,13 +28,6 @@ struct trial {
     double *predictions, *ones;
     double x[MAX_WIDTH], ours[MAX_WIDTH], theirs[MAX_WIDTH];
 };
-
-static double now_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 static void run_ours(struct trial *trial)
 {
@@ -127,14 +120,6 @@ static bool run_case(const double *values, size_t entries, size_t width, const c
     objective_free(trial.objective);
     free(targets);
     return ok;
-}
-
-/* 0 unless the text is a whole number from 1 to `most`. */
-static size_t read_count(const char *text, size_t most)
-{
-    char *end;
-    const unsigned long count = strtoul(text, &end, 10);
-    return *end == '\0' && count <= most ? count : 0;
 }
 
 int main(int argc, char **argv)

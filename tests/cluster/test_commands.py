@@ -136,6 +136,13 @@ def test_an_agent_that_is_down(host, daemons):
     assert host.ctl_json("runs", *CONFIG)["runs"] == []
 
 
+def test_an_agent_that_may_be_starting_is_tried_again(namespace):
+    namespace.write_config({"ann": {"address": "127.0.0.1:7001"}})
+    namespace.count("tcp dport 7001")
+    assert "nothing is listening" in namespace.ctl("run", *CONFIG, expect=1).stderr
+    assert namespace.dropped() > 1
+
+
 def test_a_port_that_never_answers(host):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         host.write_config({"ann": {"address": f"127.0.0.1:{silent.getsockname()[1]}"}})

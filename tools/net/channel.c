@@ -8,6 +8,7 @@
 enum {
     CONNECT_LIMIT_MS = 5000,
     KEEPALIVE_S = 10,
+    RETRY_MS = 20,
 };
 
 /* One attempt at a connection. It lingers, with no channel, until libuv has closed it. */
@@ -34,6 +35,7 @@ struct channel {
     struct answer *answer; /* NULL when idle */
     bool may_reconnect;    /* the request went down an old connection, which may be stale */
     bool reached;          /* some address accepted, so `cause` says more than a refusal would */
+    bool refused;          /* some address had nothing listening */
     struct error cause;
 };
 
@@ -175,6 +177,7 @@ static void note_connect_failure(struct channel *channel, int status)
 {
     if (channel->reached)
         return;
+    channel->refused |= status == UV_ECONNREFUSED;
     if (status == UV_ECONNREFUSED)
         error_set(&channel->cause, ERROR_FAILED,
                   "nothing is listening there; start digingd on that host, or correct the address");
@@ -234,6 +237,23 @@ static uint64_t connect_limit_ms(const struct channel *channel)
     return MIN(channel->untried != NULL ? left_ms / 2 : left_ms, CONNECT_LIMIT_MS) + 1;
 }
 
+static void on_retry(uv_timer_t *timer)
+{
+    look_up(timer->data);
+}
+
+static void retry_or_fail(struct channel *channel)
+{
+    struct channel_group *group = channel->group;
+    if (channel->refused && !channel->reached &&
+        uv_now(&group->loop) + RETRY_MS < MIN(group->starting_ms, group->deadline_ms)) {
+        disconnect(channel);
+        uv_timer_start(&channel->connect_timer, on_retry, RETRY_MS, 0);
+    } else {
+        fail(channel);
+    }
+}
+
 static void try_next_address(struct channel *channel)
 {
     while (channel->untried != NULL) {
@@ -253,7 +273,7 @@ static void try_next_address(struct channel *channel)
         }
         note_connect_failure(channel, status);
     }
-    fail(channel);
+    retry_or_fail(channel);
 }
 
 static void on_looked_up(uv_getaddrinfo_t *lookup, int status, struct addrinfo *addresses)
@@ -274,7 +294,7 @@ static void on_looked_up(uv_getaddrinfo_t *lookup, int status, struct addrinfo *
 /* Every new connection starts here, so a host that moves to another address is found again. */
 static void look_up(struct channel *channel)
 {
-    channel->may_reconnect = channel->reached = false;
+    channel->may_reconnect = channel->reached = channel->refused = false;
     if (channel->looking_up) /* left over from a call that timed out; it serves this one */
         return;
     const struct endpoint *address = &channel->node->address;
@@ -309,7 +329,9 @@ void channel_give_up(struct channel *channel, uint64_t waited_ms)
 {
     if (channel->answer == NULL)
         return;
-    if (channel->connection == NULL)
+    if (channel->connection == NULL && channel->refused)
+        note_connect_failure(channel, UV_ECONNREFUSED);
+    else if (channel->connection == NULL)
         error_set(&channel->cause, ERROR_FAILED,
                   "the name does not resolve in time; check its spelling and this host's DNS");
     else if (channel->connection->session == NULL)

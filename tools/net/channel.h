@@ -15,6 +15,7 @@ struct channel_group {
     struct keyring keyring;
     struct arena *arena;  /* for the answers of the call in progress */
     uint64_t deadline_ms; /* of that call, on the loop's clock */
+    uint64_t starting_ms; /* until then, an agent that refuses is tried again */
     uint32_t unanswered;
     char buffer[1 << 16];
 };

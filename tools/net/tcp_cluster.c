@@ -8,7 +8,9 @@
 #include "net/channel.h"
 
 enum {
-    GUARD_PERIOD_MS = 20
+    GUARD_PERIOD_MS = 20,
+    /* A script that starts daemons in the background gets here before they have bound a port. */
+    STARTING_MS = 1000,
 };
 
 struct tcp_cluster {
@@ -109,6 +111,7 @@ struct cluster *tcp_cluster_create(struct config *config, const struct keyring *
     };
     tcp->config = config;
     tcp->group.keyring = *keyring;
+    tcp->group.starting_ms = uv_now(&tcp->group.loop) + STARTING_MS;
     uv_timer_init(&tcp->group.loop, &tcp->alarm);
     tcp->channels = NEW(struct channel *, config->count);
     for (uint32_t i = 0; i < config->count; i++)

@@ -36,6 +36,14 @@ def strict_json(text):
     return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} in JSON"))
 
 
+def scrape(node):
+    """A command that prints the node's metrics, for a container that has no HTTP client."""
+    script = (
+        f"exec 3<>/dev/tcp/{node}/7480; printf 'GET /metrics HTTP/1.0\\r\\n\\r\\n' >&3; cat <&3"
+    )
+    return ["bash", "-ec", script]
+
+
 def can_bind(host, port):
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import BUILD, ROOT, SHARED_DATA, Host, free_ports, strict_json, wait_until
+from harness import BUILD, ROOT, SHARED_DATA, Host, free_ports, scrape, strict_json, wait_until
 from reference import Problem, assert_solved, generate, write_csv
 
 SOURCE = ROOT / "deploy" / "compose"
@@ -249,6 +249,8 @@ def test_the_coordinator_takes_commands_and_leaves_the_agents_up(host, project, 
     write_csv(host.folder / names[0], features[:100], target[:100])
     write_csv(host.folder / names[1], features[100:], target[100:])
     host.ctl("init", "bed", *names, "--compose")
+    config = host.folder / "bed/cluster.conf"
+    config.write_text(config.read_text().replace("[cluster]", "[cluster]\nmetrics = *:7480"))
     testbed = project(host.folder / "bed", DIGING_IMAGE=image)
     coordinator = ["run", "--rm", "-T", "coordinator"]
     said = testbed.compose(*coordinator, "run", "--l2", 0.5, "--json", DIGING_DROP="0.1").stdout
@@ -257,6 +259,8 @@ def test_the_coordinator_takes_commands_and_leaves_the_agents_up(host, project, 
     assert result["drop"] == 0.1
     assert [each["State"]["Status"] for each in testbed.containers().values()] == ["running"] * 2
     assert result["run"] in testbed.compose(*coordinator, "runs").stdout
+    page = testbed.docker("exec", testbed.containers()["node0"]["Id"], *scrape("node1"))
+    assert f'diging_run_info{{node="node1",run="{result["run"]}"}} 1' in page
     refusal = testbed.compose(*coordinator, "run", DIGING_OPTIONS="--target 'y", expect=2)
     assert "close its quotes" in refusal.stderr
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import ROOT, wait_until
+from harness import ROOT, scrape, wait_until
 from reference import Problem, assert_solved, generate, relative_error, write_csv
 
 NAMES = ("alpha", "beta", "gamma")
@@ -192,6 +192,25 @@ def test_a_plugin_loads_in_the_sandbox(hosts, package, tmp_path):
         host.sh(f"echo '{section}' >>/etc/diging/cluster.conf; systemctl reload digingd")
         wait_until(lambda h=host: h.show("SubState") == "running", f"{name} to reload")
     assert hosts["alpha"].ctl("run --plugin locate")["status"] == "converged"
+    assert hosts["alpha"].ctl("runs")["runs"][-1]["loss"] == "locate"
+
+
+def test_metrics_need_nothing_beyond_the_package(hosts):
+    for host in hosts.values():
+        host.sh("sed -i '/^key_file/a metrics = *:7480' /etc/diging/cluster.conf")
+        host.sh("systemctl restart digingd")
+    for name, rows in SHARDS.items():
+        page = call("docker", "exec", hosts["alpha"].container, *scrape(name))
+        assert f'diging_rows{{node="{name}"}} {len(rows)}\n' in page
+
+
+def test_the_manuals_and_the_completion_are_installed(hosts):
+    files = hosts["beta"].sh("dpkg --listfiles diging").split()
+    wanted = {"digingctl.1.gz", "digingd.8.gz", "diging.conf.5.gz", "cluster.conf", "lan.md"}
+    assert wanted <= {Path(file).name for file in files}
+    script = "source /usr/share/bash-completion/completions/digingctl; COMP_CWORD=1; "
+    script += "_diging digingctl keyg digingctl; echo $COMPREPLY"
+    assert call("docker", "exec", hosts["beta"].container, "bash", "-c", script) == "keygen"
 
 
 def test_the_package_alone_runs_a_local_cluster(hosts):

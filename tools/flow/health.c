@@ -82,7 +82,7 @@ static void diagnose_agent(struct health *health, const struct cluster *cluster,
     if (status->graph_digest != cluster->graph_digest)
         notes_add(&health->problems,
                   "%s: its configuration has other nodes or links than this one; copy one file to "
-                  "every host, and restart digingd",
+                  "every host, and reload digingd",
                   name);
     for (size_t k = 0; k < status->n_problems; k++)
         notes_add(&health->problems, "%s: %s", name, status->problems[k]);

@@ -4,6 +4,7 @@
 
 x-container: &container
   image: ${DIGING_IMAGE:-diging:local}
+  pull_policy: never # a registry's image of that name would be a stranger's
   init: true
   read_only: true
   cap_drop: [ALL]
@@ -11,7 +12,6 @@ x-container: &container
 
 x-agent: &agent
   <<: *container
-  pull_policy: never
   restart: on-failure:3
   environment:
     DIGING_CONFIG: &config /usr/local/share/diging/example/cluster.conf
@@ -73,7 +73,6 @@ services:
 
   coordinator:
     <<: *container
-    pull_policy: never
     command: [once]
     user: "0" # only to become the owner of results/
     cap_add: [SETUID, SETGID]

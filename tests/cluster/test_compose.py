@@ -269,6 +269,7 @@ def test_init_overwrites_nothing_and_leaves_nothing_when_it_fails(host):
     data = write_csv(host.folder / "d.csv", *generate())
     assert "diging:local" in host.ctl("init", "bed", data, "--compose").stdout
     before = (host.folder / "bed/compose.yaml").read_text()
+    assert "pull_policy: never" in before
     again = host.ctl("init", "bed", data, "--compose", "--agents", 2, expect=2)
     assert "already exists" in again.stderr
     assert (host.folder / "bed/compose.yaml").read_text() == before

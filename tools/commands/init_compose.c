@@ -50,6 +50,7 @@ static const char compose_head[] =
     "\n"
     "x-container: &container\n"
     "  image: ${DIGING_IMAGE:-" IMAGE "}\n"
+    "  pull_policy: never # a registry's image of that name would be a stranger's\n"
     "  init: true\n"
     "  read_only: true\n"
     "  cap_drop: [ALL]\n"

@@ -10,7 +10,7 @@ static void read_raw(const struct frame *frame, struct arena *arena)
 {
     static const ProtobufCMessageDescriptor *const types[] = {
         &dg__plan__descriptor, &dg__checkpoint__descriptor, &dg__result__descriptor,
-        &dg__node_state__descriptor};
+        &dg__node_state__descriptor, &dg__heard__descriptor};
     uint8_t *bytes = fuzz_isolate(frame->bytes, frame->size);
     unsigned readings = 0;
     for (size_t k = 0; k < COUNT_OF(types); k++) {

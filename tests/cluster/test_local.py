@@ -52,7 +52,7 @@ def test_a_terminal_gets_progress_and_named_weights(host, data):
     table = host.finish(process).stdout
     shown = os.read(ours, 65536).decode()
     os.close(ours)
-    assert "squares loss" in shown
+    assert "squares loss on 'y'" in shown
     assert "\rround " in shown
     weights = dict(line.split() for line in table.split("weight\n")[1].splitlines())
     assert list(weights) == ["c0", "c1", "c2", "c3", "(intercept)"]

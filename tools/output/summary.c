@@ -52,12 +52,17 @@ void collected_print_plan(const Dg__Plan *plan, FILE *stream)
             plural(problem->schema->width), plan->n_members, plural(plan->n_members));
         return;
     }
+    /* The target is the last column unless one is named, and a wrong one must not pass unseen. */
+    const Dg__Column *target = problem->schema->target;
+    char of_target[96] = "";
+    if (target != NULL && *target->name != '\0')
+        snprintf(of_target, sizeof of_target, " on '%.80s'", target->name);
     terminal_line(stream,
-                  "Run %s: %s loss, l2 %.6g%s, algorithm %s; %" PRIu64
+                  "Run %s: %s loss%s, l2 %.6g%s, algorithm %s; %" PRIu64
                   " row%s, %u feature%s, %zu agent%s",
-                  plan->run, problem->loss, problem->l2, l1, plan->algorithm, rows, plural(rows),
-                  problem->schema->width, plural(problem->schema->width), plan->n_members,
-                  plural(plan->n_members));
+                  plan->run, problem->loss, of_target, problem->l2, l1, plan->algorithm, rows,
+                  plural(rows), problem->schema->width, plural(problem->schema->width),
+                  plan->n_members, plural(plan->n_members));
 }
 
 static int compare_sizes(const void *left, const void *right, void *weights)

@@ -9,7 +9,7 @@ enum {
     FIRST_POWER_STEPS = 20,
     POWER_STEPS = 6,
     COSTLY_GRADIENT = 3000000, /* multiply-adds */
-    RELEARN_CYCLES = 10,       /* to forget the rows of an agent that has left */
+    RELEARN_CYCLES = 10,       /* to forget another model, or the rows of an agent that has left */
 };
 
 struct preconditioner {
@@ -187,6 +187,14 @@ static void turn_cycle(struct solver *s)
         measure_stiffness(s, POWER_STEPS);
 }
 
+/* M is otherwise renewed only while the model moves. An agent that restarts near the solution, or
+ * is started there, holds the Hessian at 0, under which the model would hardly move at all. */
+static bool differs_from_launch(struct solver *s)
+{
+    vector_zero(s->preconditioner->anchor, s->size);
+    return !s->everyone || has_moved(s);
+}
+
 void preconditioner_begin(struct solver *s)
 {
     struct preconditioner *p = s->preconditioner;
@@ -196,7 +204,9 @@ void preconditioner_begin(struct solver *s)
 
     p->cycle_rounds = (uint64_t)fmin(1e9, ceil(1.0 / s->tuning.gap - 1e-9));
     p->cycle = 0;
-    p->cycles_due = s->everyone ? 0 : RELEARN_CYCLES;
+    p->cycles_due = differs_from_launch(s) ? RELEARN_CYCLES : 0;
+    if (p->cycles_due == 0) /* M may still lack the rows of an agent that has come back */
+        preconditioner_reset(s);
     s->offers_matrix = false;
     measure_own(s);
     measure_stiffness(s, FIRST_POWER_STEPS);

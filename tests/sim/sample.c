@@ -40,8 +40,10 @@ void sample_generate(struct sample *sample, uint64_t seed, struct arena *arena)
                 row[j] = sample->unscaled ? (value + 5 * (j % 3)) * pow(10, j % 6 - 2.0) : value;
             }
             row[p] = 1;
-            signal += random_normal(&random) * (random_chance(&random, 0.1) ? 5 : 0.5);
-            row[p + 1] = sample->loss != SAMPLE_LOGISTIC ? signal : r < 2 ? (double)r : signal > 0;
+            const double noise = random_normal(&random) * (random_chance(&random, 0.1) ? 5 : 0.5);
+            signal += sample->clean ? noise / 100 : noise;
+            const double label = r < 2 && !sample->clean ? (double)r : signal > 0;
+            row[p + 1] = sample->loss == SAMPLE_LOGISTIC ? label : signal;
         }
     }
 }

@@ -18,6 +18,7 @@ struct sample {
     uint32_t most_rows; /* of one agent; some have few, and with `some_empty` none */
     bool some_empty;
     bool unscaled; /* columns far from 0, with scales from 0.01 to 1000 */
+    bool clean;    /* little noise, so that a classifier's curvature at the solution is slight */
     double l2, huber_delta;
 
     /* Filled in by sample_generate(). Each row is the features, a 1, and the target. */

@@ -98,6 +98,52 @@ START_TEST(a_directed_ring_outlasts_an_agent_cut_off_for_100_rounds)
     trial_close(&trial);
 }
 
+struct late_crash {
+    struct sim *sim;
+    uint32_t agents;
+    uint64_t round;
+    bool over;
+};
+
+static void crash_all_late(void *context)
+{
+    struct late_crash *crash = context;
+    struct arena arena = {0};
+    const bool due =
+        !crash->over &&
+        agent_progress(sim_agent(crash->sim, 0), false, &arena)->rounds >= crash->round;
+    arena_free(&arena);
+    crash->over |= due;
+    for (uint32_t host = 0; due && host < crash->agents; host++)
+        sim_crash(crash->sim, host);
+    for (uint32_t host = 0; due && host < crash->agents; host++)
+        sim_restart(crash->sim, host);
+}
+
+/* The checkpoints hold the model, but not the curvature that was learnt on the way to it. */
+START_TEST(a_restart_of_all_near_the_solution_costs_few_rounds)
+{
+    uint64_t undisturbed = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        struct trial trial = trial_of(SAMPLE_LOGISTIC, 4, _i == 0 ? "ring" : "directed-ring",
+                                      (struct sim_weather){.delay_us = 100});
+        trial.sample.clean = true;
+        trial.sample.l2 = 1e-5;
+        trial_open(&trial);
+        trial.options.interval_ms = 1000;
+        struct late_crash crash = {trial.sim, 4, undisturbed * 3 / 4, pass == 0};
+        sim_set_tap(trial.sim, (struct sim_tap){.stepped = crash_all_late, .context = &crash});
+        run_to(&trial, "converged");
+        ck_assert_double_lt(trial_relative_error(&trial), 1e-6);
+        if (pass == 0)
+            undisturbed = trial.result->rounds;
+        else
+            ck_assert_uint_gt(trial.result->agents[0]->progress->epochs, 0);
+        ck_assert_uint_le(trial.result->rounds, 2 * undisturbed);
+        trial_close(&trial);
+    }
+}
+
 START_TEST(a_long_step_is_reported_as_diverged)
 {
     struct trial trial = trial_of(SAMPLE_SQUARES, 4, "ring", storm);
@@ -204,6 +250,7 @@ Suite *unit_suite(void)
     tcase_add_loop_test(tests, auto_finds_the_pooled_model_in_a_storm, 0, 3 * COUNT_OF(graphs));
     tcase_add_loop_test(tests, diging_needs_no_step, 0, 3);
     tcase_add_loop_test(tests, a_directed_ring_outlasts_an_agent_cut_off_for_100_rounds, 0, 4);
+    tcase_add_loop_test(tests, a_restart_of_all_near_the_solution_costs_few_rounds, 0, 2);
     tcase_add_test(tests, a_long_step_is_reported_as_diverged);
     tcase_add_loop_test(tests, the_guard_cuts_a_step_that_blows_up_or_circles, 0, 6);
     tcase_add_test(tests, the_check_sends_a_wrong_model_back);

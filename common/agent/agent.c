@@ -124,6 +124,11 @@ static void begin_epoch(struct agent *agent, uint64_t now_us)
                      now_us);
         return;
     }
+    if (!agent->plan->message->fixed_rounds &&
+        plan_lacks_a_class(agent->plan, agent->epoch.inside)) {
+        agent_decide(agent, DG__ENDING__ENDING_UNBOUNDED, "", now_us);
+        return;
+    }
     struct task *task = &agent->task;
     free((void *)task->epoch.network.usable);
     task->epoch = (struct solver_epoch){*network, agent->epoch.members, agent->view.message.shrinks,

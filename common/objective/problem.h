@@ -66,4 +66,12 @@ static inline bool problem_may_be_unbounded(const struct problem *problem)
     return problem->loss->exponential && problem->l2 == 0 && !problem->restrained;
 }
 
+/* 0 unless the loss classifies. */
+static inline size_t problem_classes(const struct problem *problem)
+{
+    if (!loss_classifies(problem->loss))
+        return 0;
+    return problem->basis.outputs > 1 ? problem->basis.outputs : 2;
+}
+
 #endif

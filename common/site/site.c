@@ -119,6 +119,18 @@ static void evaluate_objective(struct objective *objective, size_t size, const D
         objective_curvature_range(objective, &out->smoothness, &out->convexity);
 }
 
+static ProtobufCBinaryData find_lacking_classes(const struct problem *problem,
+                                                const struct dataset *dataset, struct arena *arena)
+{
+    const size_t size = (problem_classes(problem) + 7) / 8;
+    uint8_t *bits = memset(ARENA_NEW(arena, uint8_t, size + 1), 0xff, size);
+    for (size_t i = 0; i < dataset->rows && size > 0; i++) {
+        const size_t label = (size_t)dataset->targets[i];
+        bits[label / 8] &= (uint8_t) ~(1U << label % 8);
+    }
+    return (ProtobufCBinaryData){size, bits};
+}
+
 static bool evaluate_rows(const struct problem *problem, const struct dataset *dataset,
                           const Dg__Evaluate *ask, Dg__Evaluation *out, struct arena *arena,
                           struct error *error)
@@ -131,6 +143,7 @@ static bool evaluate_rows(const struct problem *problem, const struct dataset *d
         out->mean = new_vector(&out->n_mean, dataset->width + 1, arena);
         out->variance = new_vector(&out->n_variance, dataset->width + 1, arena);
         dataset_moments(dataset, out->mean, out->variance);
+        out->lacks = find_lacking_classes(problem, dataset, arena);
     }
     if (!ask->gradient && !ask->hessian && ask->n_direction == 0 && !ask->smoothness)
         return true;

@@ -173,3 +173,28 @@ uint32_t plan_find_member(const struct plan *plan, const char *name)
             return i;
     return GRAPH_NONE;
 }
+
+static bool none_holds(const Dg__Plan *message, const bool *inside, size_t label)
+{
+    bool has_rows = false;
+    for (size_t i = 0; i < message->n_members; i++) {
+        const Dg__Member *member = message->members[i];
+        if (inside != NULL && !inside[i])
+            continue;
+        if (label / 8 >= member->lacks.len || (member->lacks.data[label / 8] >> label % 8 & 1) == 0)
+            return false;
+        has_rows |= member->rows > 0;
+    }
+    return has_rows;
+}
+
+bool plan_lacks_a_class(const struct plan *plan, const bool *inside)
+{
+    const struct problem *problem = &plan->problem;
+    if (!problem->loss->exponential || !problem->basis.intercept)
+        return false;
+    for (size_t label = 0; label < problem_classes(problem); label++)
+        if (none_holds(plan->message, inside, label))
+            return true;
+    return false;
+}

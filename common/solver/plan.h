@@ -39,4 +39,8 @@ void plan_free(struct plan *plan);
 /* The member's number, or GRAPH_NONE. */
 uint32_t plan_find_member(const struct plan *plan, const char *name);
 
+/* Whether the members marked in `inside` (NULL: all) have rows but none of some class, so that its
+ * intercept, which no penalty holds, has no finite optimum. */
+bool plan_lacks_a_class(const struct plan *plan, const bool *inside);
+
 #endif

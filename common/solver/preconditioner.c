@@ -132,8 +132,9 @@ static void adopt_draft(struct solver *s)
     struct preconditioner *p = s->preconditioner;
     if (s->everyone && problem_may_be_unbounded(&s->plan->problem) && !factor_draft(s, -1e-8))
         s->alarm = SOLVER_UNBOUNDED;
-    /* Without some agents' rows there may be flat directions that the launch did not see. */
-    if (!factor_draft(s, s->everyone ? 1e-10 : 1e-6))
+    /* With neither a penalty nor all the rows, there may be flat directions that the launch did not
+     * see. */
+    if (!factor_draft(s, s->everyone || s->plan->problem.l2 > 0 ? 1e-10 : 1e-6))
         return;
     double *old = p->factor;
     p->factor = p->spare;

@@ -3,6 +3,7 @@
 import shutil
 import time
 
+import numpy as np
 import pytest
 from harness import wait_until
 from lan import CONFIG, DIRECTED, FEATURES, NAMES, RING, SHARDS, TARGET, assert_partial, epochs
@@ -46,6 +47,19 @@ def test_three_hospitals_finish_without_the_fourth(lan, cases):
     assert_partial(result, "d", case["x"])
     assert result["rows"] == case["rows"]
     assert result["objective"] == pytest.approx(case["objective"], rel=1e-8)
+
+
+def test_survivors_that_lack_one_of_many_classes(lan):
+    files = []
+    for number, (name, rows) in enumerate(SHARDS.items()):
+        labels = 3 * number + np.arange(len(rows)) % 3
+        files.append(write_csv(lan.folder / f"{name}.classes", FEATURES[rows], labels))
+    lan.boot(files=files)
+    lan.launch("--loss", "softmax", "--give-up", 2)
+    lan.kill("d")
+    result = lan.result(expect=4)
+    assert (result["status"], result["missing"]) == ("diverged", ["d"])
+    assert "lack a class" in result["message"]
 
 
 def test_a_short_freeze(lan):

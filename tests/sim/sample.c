@@ -17,6 +17,15 @@ static double *row_at(const struct sample *sample, size_t row)
     return sample->rows + row * (sample->features + 2);
 }
 
+static double target_of(const struct sample *sample, uint32_t agent, size_t row, double signal)
+{
+    if (sample->loss != SAMPLE_LOGISTIC)
+        return signal;
+    if (sample->last_holds_a_class)
+        return agent + 1 == sample->agents;
+    return row < 2 ? (double)row : signal > 0; /* so that both classes occur */
+}
+
 void sample_generate(struct sample *sample, uint64_t seed, struct arena *arena)
 {
     const uint32_t p = sample->features;
@@ -40,10 +49,14 @@ void sample_generate(struct sample *sample, uint64_t seed, struct arena *arena)
                 row[j] = sample->unscaled ? (value + 5 * (j % 3)) * pow(10, j % 6 - 2.0) : value;
             }
             row[p] = 1;
+            if (sample->clean && r < 2) { /* their labels are fixed, so move them to suit */
+                const double move = (r == 0 ? -1 : 1) - signal;
+                row[0] += move * sqrt(p) / cos(1.0) * (sample->unscaled ? 0.01 : 1);
+                signal += move;
+            }
             const double noise = random_normal(&random) * (random_chance(&random, 0.1) ? 5 : 0.5);
             signal += sample->clean ? noise / 100 : noise;
-            const double label = r < 2 && !sample->clean ? (double)r : signal > 0;
-            row[p + 1] = sample->loss == SAMPLE_LOGISTIC ? label : signal;
+            row[p + 1] = target_of(sample, i, r, signal);
         }
     }
 }

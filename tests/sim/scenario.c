@@ -116,6 +116,7 @@ static void pick_cluster(struct scenario *s, bool simple)
     trial->sample.most_rows = 20 + below(s, 30);
     trial->sample.some_empty = chance(s, 0.3);
     trial->sample.unscaled = chance(s, 0.7);
+    trial->sample.clean = !simple && chance(s, 0.3);
     trial->sample.l2 = simple ? 0.05 : 1e-5 * (double)between(s, 1, 1e4);
     trial->sample.huber_delta = 1;
     trial->payload_bytes = chance(s, 0.3) ? PLAN_MIN_PAYLOAD : 0;
@@ -125,11 +126,12 @@ static void pick_cluster(struct scenario *s, bool simple)
     trial->weather.delay_us = between(s, 50, 20000);
     trial->weather.jitter_us = chance(s, 0.5) ? trial->weather.delay_us * below(s, 4) : 0;
     tell(s,
-         "%s of %u, %s, %u features, l2 %g, payload %u; loss %g, burst %g, delay %" PRIu64
+         "%s of %u, %s%s, %u features, l2 %g, payload %u; loss %g, burst %g, delay %" PRIu64
          "+%" PRIu64 " us",
-         trial->topology, trial->sample.agents, sample_loss_name(&trial->sample),
-         trial->sample.features, trial->sample.l2, trial->payload_bytes, trial->weather.loss,
-         trial->weather.burst, trial->weather.delay_us, trial->weather.jitter_us);
+         trial->topology, trial->sample.agents, trial->sample.clean ? "clean " : "",
+         sample_loss_name(&trial->sample), trial->sample.features, trial->sample.l2,
+         trial->payload_bytes, trial->weather.loss, trial->weather.burst, trial->weather.delay_us,
+         trial->weather.jitter_us);
 }
 
 static void pick_method(struct scenario *s, bool simple)
@@ -145,6 +147,11 @@ static void pick_method(struct scenario *s, bool simple)
     options->give_up_s = chance(s, 0.5) ? 3 : 300;
     tell(s, "; %s%s, links at %g, give up after %g s", options->algorithm,
          options->lockstep ? " in lockstep" : "", options->link_probability, options->give_up_s);
+    /* Slow rounds leave checkpoints near the solution for a crash to go back to. */
+    if (!simple && chance(s, 0.3)) {
+        options->interval_ms = 50;
+        tell(s, "; a round every %g ms", options->interval_ms);
+    }
     if (chance(s, 0.2)) {
         const uint32_t slow = below(s, trial->sample.agents);
         sim_set_slowness(trial->sim, slow, 50);
@@ -168,7 +175,9 @@ static void pick_fault(struct scenario *s, struct fault *fault, bool lasting)
                 (fault->kind == FAULT_FLAP || fault->kind == FAULT_CRASH_ALL ? 3 : 12) * SECOND_US);
     fault->changes_left = lasting ? 1 : fault->kind == FAULT_FLAP ? 2 * (2 + below(s, 6)) : 2;
     /* Early enough that most runs are still going, and for a lasting fault that all are. */
-    const uint64_t start_us = s->trial.weather.delay_us * between(s, 1, lasting ? 5 : 300);
+    const uint64_t round_us =
+        MAX(s->trial.weather.delay_us, (uint64_t)(1000 * s->trial.options.interval_ms));
+    const uint64_t start_us = round_us * between(s, 1, lasting ? 5 : 300);
     sim_at(fault->sim, sim_now_us(fault->sim) + start_us, toggle, fault);
     tell(s, "; at %" PRIu64 " us %s %u>%u (side %#x) for %" PRIu64 " us%s", start_us,
          names[fault->kind], fault->host, fault->other, fault->side, fault->length_us,

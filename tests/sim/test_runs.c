@@ -144,6 +144,22 @@ START_TEST(a_restart_of_all_near_the_solution_costs_few_rounds)
     }
 }
 
+START_TEST(survivors_with_one_class_are_told_that_they_have_no_solution)
+{
+    const uint32_t agents = 2 + 2 * (uint32_t)_i, last = agents - 1;
+    struct trial trial = trial_of(SAMPLE_LOGISTIC, agents, "line", storm);
+    trial.sample.last_holds_a_class = true;
+    trial_open(&trial);
+    trial.options.algorithm = _i == 1 ? "diging" : "auto";
+    trial.options.give_up_s = 3;
+    ck_assert(trial_launch(&trial));
+    sim_crash(trial.sim, last);
+    ck_assert_msg(trial_collect(&trial), "%s", trial.error.message);
+    ck_assert_str_eq(trial.result->status, "diverged");
+    ck_assert_ptr_nonnull(strstr(trial.result->message, "the agents that remain"));
+    trial_close(&trial);
+}
+
 START_TEST(a_long_step_is_reported_as_diverged)
 {
     struct trial trial = trial_of(SAMPLE_SQUARES, 4, "ring", storm);
@@ -251,6 +267,7 @@ Suite *unit_suite(void)
     tcase_add_loop_test(tests, diging_needs_no_step, 0, 3);
     tcase_add_loop_test(tests, a_directed_ring_outlasts_an_agent_cut_off_for_100_rounds, 0, 4);
     tcase_add_loop_test(tests, a_restart_of_all_near_the_solution_costs_few_rounds, 0, 2);
+    tcase_add_loop_test(tests, survivors_with_one_class_are_told_that_they_have_no_solution, 0, 3);
     tcase_add_test(tests, a_long_step_is_reported_as_diverged);
     tcase_add_loop_test(tests, the_guard_cuts_a_step_that_blows_up_or_circles, 0, 6);
     tcase_add_test(tests, the_check_sends_a_wrong_model_back);

@@ -147,9 +147,15 @@ static void set_solved(Dg__Result *result, const char *status, struct arena *are
             arena);
 }
 
-static const char unbounded[] =
-    "no finite solution exists: some weights grow without end, as they do when the classes can be "
-    "separated or a group's counts are all 0; add a penalty with --l2";
+static const char *why_unbounded(const struct plan *plan, const struct outcome *outcome,
+                                 const Dg__Result *result)
+{
+    if (result->n_missing > 0 && plan_lacks_a_class(plan, outcome->members))
+        return "no finite solution exists: the agents that remain lack a class; bring the others "
+               "back and run again";
+    return "no finite solution exists: some weights grow without end, as they do when the classes "
+           "can be separated or a group's counts are all 0; add a penalty with --l2";
+}
 
 /* A mean log loss below log 2 / m leaves no row on the wrong side, unless some rows weigh less than
  * others. */
@@ -249,7 +255,7 @@ void outcome_judge(const struct plan *plan, const struct outcome *outcome,
                    arena);
         break;
     case DG__ENDING__ENDING_UNBOUNDED:
-        set_status(result, "diverged", unbounded, arena);
+        set_status(result, "diverged", why_unbounded(plan, outcome, result), arena);
         break;
     case DG__ENDING__ENDING_STOPPED:
         set_status(result, "stopped", "the run was stopped before it was solved", arena);

@@ -116,6 +116,7 @@ static bool count_rows(struct survey *s)
         member->rows = kept[i] = part->rows;
         member->weight = part->weight;
         member->fingerprint = part->fingerprint;
+        member->lacks = part->lacks;
         dropped[i] = part->dropped;
         merge_moments(s, part);
     }

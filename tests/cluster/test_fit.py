@@ -154,3 +154,12 @@ def test_four_hospitals_started_by_hand(host, cases):
     assert_solved(result, case["x"], most_rounds=1500)
     assert [agent["name"] for agent in result["agents"]] == names
     assert any("zurich" in warning for warning in result["warnings"])  # it has missing values
+
+
+def test_a_start_far_along_a_flat_direction_excuses_no_error(host):
+    features, target = generate(width=2)
+    data = write_csv(host.folder / "d.csv", features[:, [0, 1, 1]], target)
+    result = host.ctl_json("local", data, "--start", "0,1e5,-1e5,0")
+    first, second, twin = result["weights"]
+    model = [first, second + twin, result["intercept"]]
+    assert relative_error(model, Problem(features, target).solve()) <= 1e-6

@@ -18,8 +18,9 @@ struct checker {
     const bool *members;
     uint64_t *fingerprints;
     bool everyone;
-    double factor; /* from the sum of the members' f_i to their pooled objective */
-    double *model; /* in standard coordinates */
+    double factor;   /* from the sum of the members' f_i to their pooled objective */
+    double *model;   /* in standard coordinates */
+    double *decided; /* the model without its flat directions; NULL if there are none */
     double *scratch;
     double weight;
     uint64_t rows;
@@ -46,7 +47,24 @@ static bool evaluate(struct checker *c, const Dg__Evaluate *ask, struct pooled *
 
 static double relative(const struct checker *c, const double *step)
 {
-    return gauge_relative_error(&c->plan->gauge, c->model, step, c->scratch);
+    const struct gauge *gauge = &c->plan->gauge;
+    const double error = gauge_relative_error(gauge, c->model, step, c->scratch);
+    return c->decided == NULL
+               ? error
+               : fmax(error, gauge_relative_error(gauge, c->decided, step, c->scratch));
+}
+
+/* The model may be of any length in a direction that no row decides, and that must not excuse an
+ * error in the others. */
+static void set_flat_aside(struct checker *c, const Dg__Metric *metric)
+{
+    const size_t size = c->plan->size;
+    if (metric->n_flat > 0)
+        c->decided = arena_copy(&c->arena, c->model, size, sizeof(double));
+    for (size_t at = 0; at < metric->n_flat; at += size) {
+        const double *flat = metric->flat + at;
+        vector_add(c->decided, -vector_dot(flat, c->model, size), flat, size);
+    }
 }
 
 /* The members that remain may have flat directions that the whole cluster did not. */
@@ -90,6 +108,10 @@ static bool estimate_by_hessian(struct checker *c, const struct pooled *pooled, 
     Dg__Metric metric;
     if (!members_metric(c, &metric))
         return false;
+    set_flat_aside(c, &metric);
+    if (metric.n_flat > c->plan->message->metric->n_flat)
+        check->undecided =
+            metric_name_flat(&metric, c->plan->message->problem->schema, c->plan->size, &c->arena);
     if (inference_applies(c->plan)) {
         const struct fitted fitted = {loss->quadratic ? metric.hessian : pooled->hessian, &metric,
                                       pooled->value, c->weight, c->rows};
@@ -238,9 +260,12 @@ bool check_model(struct cluster *cluster, const struct plan *plan, const bool *m
     c.scratch = ARENA_NEW(&c.arena, double, plan->size);
     penalty_model_from_file(&plan->penalty, x, c.model);
     check->inference = NULL;
+    check->undecided = NULL;
     const bool ok = run_check(&c, check);
     if (check->inference != NULL)
         check->inference = arena_clone(arena, check->inference);
+    if (check->undecided != NULL)
+        check->undecided = arena_string(arena, check->undecided);
     arena_free(&c.arena);
     return ok;
 }

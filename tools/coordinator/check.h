@@ -12,6 +12,7 @@ struct check {
     double gradient_norm;     /* in the file's units */
     double error_estimate;    /* the relative length of a Newton step; infinite if there is none */
     Dg__Inference *inference; /* NULL where it does not apply */
+    const char *undecided;    /* the features whose weights only absent agents decide, or NULL */
 };
 
 /* `x` is in the file's units. Fails only if an agent does not answer. */

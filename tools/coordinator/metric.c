@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "data/schema.h"
 #include "linalg/linalg.h"
 
 /* Curvature below this share of the greatest cannot be told from rounding. */
@@ -47,4 +48,36 @@ bool metric_set_hessian(Dg__Metric *metric, double *hessian, size_t size, struct
     free(matrix);
     free(values);
     return ok;
+}
+
+/* How far a direction moves a feature's weights. Moving every class's alike does not count. */
+static double squared_move(const Dg__Schema *schema, const double *direction, size_t feature)
+{
+    const size_t outputs = schema_outputs(schema);
+    const double common = outputs > 1 ? direction[feature] : 0;
+    double square = 0;
+    for (size_t k = 0; k < outputs; k++)
+        square += pow(direction[k * schema->width + feature] - common, 2);
+    return square;
+}
+
+const char *metric_name_flat(const Dg__Metric *metric, const Dg__Schema *schema, size_t size,
+                             struct arena *arena)
+{
+    enum {
+        NAMES_SHOWN = 8
+    };
+    char **names = schema_feature_names(schema, arena);
+    const char *list = "";
+    size_t count = 0;
+    for (size_t j = 0; j < schema->width; j++) {
+        double share = 0;
+        for (size_t at = 0; at < metric->n_flat; at += size)
+            share += squared_move(schema, metric->flat + at, j);
+        if (share > 1e-8 && count++ < NAMES_SHOWN)
+            list = arena_printf(arena, "%s%s%s", list, count > 1 ? ", " : "", names[j]);
+    }
+    return count == 0            ? NULL
+           : count > NAMES_SHOWN ? arena_printf(arena, "%s and more", list)
+                                 : list;
 }

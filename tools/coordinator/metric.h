@@ -12,4 +12,8 @@
 bool metric_set_hessian(Dg__Metric *metric, double *hessian, size_t size, struct arena *arena,
                         struct error *error);
 
+/* Lists the features that the flat directions move, for a message. NULL if there are none. */
+const char *metric_name_flat(const Dg__Metric *metric, const Dg__Schema *schema, size_t size,
+                             struct arena *arena);
+
 #endif

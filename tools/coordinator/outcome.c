@@ -205,6 +205,17 @@ static const char *plugin_doubt(const struct plan *plan, double estimate, struct
         name, estimate);
 }
 
+static void warn_of_undecided(Dg__Result *result, const char *names, struct arena *arena)
+{
+    struct notes warnings = {.arena = arena};
+    notes_add(&warnings,
+              "constant or collinear columns over the agents that remain (%s): their rows do not "
+              "decide these weights; bring the others back and run again",
+              names);
+    result->warnings = warnings.lines;
+    result->n_warnings = warnings.count;
+}
+
 void outcome_judge(const struct plan *plan, const struct outcome *outcome,
                    const struct check *check, Dg__Result *result, struct arena *arena)
 {
@@ -216,6 +227,8 @@ void outcome_judge(const struct plan *plan, const struct outcome *outcome,
         result->objective = check->objective;
         result->gradient_norm = check->gradient_norm;
         result->error_estimate = check->error_estimate;
+        if (check->undecided != NULL)
+            warn_of_undecided(result, check->undecided, arena);
     }
     Dg__Ending ending = verdict->ending;
     if ((ending == DG__ENDING__ENDING_SETTLED || ending == DG__ENDING__ENDING_ROUND_LIMIT) &&

@@ -178,39 +178,14 @@ static bool choose_coordinates(struct survey *s)
     return true;
 }
 
-/* How far a direction moves a feature's weights. Moving every class's alike does not count. */
-static double squared_move(const Dg__Schema *schema, const double *direction, size_t feature)
-{
-    const size_t outputs = schema_outputs(schema);
-    const double common = outputs > 1 ? direction[feature] : 0;
-    double square = 0;
-    for (size_t k = 0; k < outputs; k++)
-        square += pow(direction[k * schema->width + feature] - common, 2);
-    return square;
-}
-
 static void warn_of_flat_directions(struct survey *s, size_t size)
 {
-    enum {
-        NAMES_SHOWN = 8
-    };
-    const Dg__Metric *metric = s->plan->metric;
-    const Dg__Schema *schema = s->plan->problem->schema;
-    char **names = schema_feature_names(schema, s->arena);
-    const char *list = "";
-    size_t count = 0;
-    for (size_t j = 0; j < schema->width; j++) {
-        double share = 0;
-        for (size_t at = 0; at < metric->n_flat; at += size)
-            share += squared_move(schema, metric->flat + at, j);
-        if (share > 1e-8 && count++ < NAMES_SHOWN)
-            list = arena_printf(s->arena, "%s%s%s", list, count > 1 ? ", " : "", names[j]);
-    }
-    if (count > 0 && s->plan->problem->l1 == 0)
+    const char *names = metric_name_flat(s->plan->metric, s->plan->problem->schema, size, s->arena);
+    if (names != NULL && s->plan->problem->l1 == 0)
         notes_add(s->warnings,
-                  "constant or collinear columns (%s%s): many sets of weights give these same "
+                  "constant or collinear columns (%s): many sets of weights give these same "
                   "predictions; add --l2 or use --exclude to make them unique",
-                  list, count > NAMES_SHOWN ? " and more" : "");
+                  names);
 }
 
 /* Without a Hessian, the top of the spectrum is the members' mean and the bottom is the penalty's.

@@ -20,7 +20,7 @@
 enum {
     EVALUATION_VECTORS = 20,
     AGENT_VECTORS = 40,
-    MATRICES = 8,
+    MATRICES = 9,
     LEDGER_COPIES = 3,
     DEEPEST_INBOX = 64,
     INBOX_NUMBERS = 1 << 21,

@@ -194,7 +194,7 @@ uint32_t ledger_collect(struct agent *agent)
     const struct cargo cargo = agent_cargo(agent, agent->tick);
     if (cargo.state)
         vector_copy(agent->solver->mixed, agent->solver->state, agent->shape.size);
-    agent->solver->heard_matrix = false;
+    agent->solver->heard_matrix = agent->solver->bereft = false;
     agent->solver->cut_off = agent->epoch.members > 1;
     uint32_t calm = UINT32_MAX;
     for (struct link *link = agent->links; link < agent->links + agent->link_count; link++) {
@@ -202,6 +202,7 @@ uint32_t ledger_collect(struct agent *agent)
             memset(link->ledger.calm, 0, agent->shape.slices * sizeof(uint32_t));
         if (link->pull != 0)
             take_from(agent, link, cargo);
+        agent->solver->bereft |= link->brings_mass && link->silent;
         agent->solver->cut_off &= !link->brings_mass || link->silent;
         if (link->brings_mass)
             calm = MIN(calm, calm_of(agent, link));

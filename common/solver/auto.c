@@ -65,6 +65,7 @@ static void offer(struct solver *s)
     const struct gauge *gauge = &s->plan->gauge;
     double *previous = s->kept;
     solver_track_gradient(s);
+    preconditioner_stand_in(s);
     if (s->proximal != NULL)
         vector_add(s->y, 1, s->kept + s->size, s->size);
     vector_copy(s->pending, s->y, s->size);

@@ -9,7 +9,7 @@ enum {
     FIRST_POWER_STEPS = 20,
     POWER_STEPS = 6,
     COSTLY_GRADIENT = 3000000, /* multiply-adds */
-    RELEARN_CYCLES = 10,       /* to forget another model, or the rows of an agent that has left */
+    RELEARN_CYCLES = 20,       /* to forget another model, or the rows of an agent that has left */
 };
 
 struct preconditioner {
@@ -20,6 +20,8 @@ struct preconditioner {
     double *probe;    /* the leading eigenvector of M⁻¹ own, kept from cycle to cycle */
     double stiffness; /* and its eigenvalue */
     double leeway;    /* the longest step, times the stiffness */
+    bool stands_in;
+    double *stand_in, *stand_in_at; /* for a silent neighbour's Hessian, and the model it left */
     uint64_t cycle_rounds, cycle;
     uint32_t cycles_due; /* whether or not the model moves */
 };
@@ -50,6 +52,8 @@ struct preconditioner *preconditioner_create(struct solver *s)
     p->own = ARENA_NEW(&s->arena, double, size *size);
     p->anchor = ARENA_NEW(&s->arena, double, size);
     p->probe = ARENA_NEW(&s->arena, double, size);
+    p->stand_in = ARENA_NEW(&s->arena, double, size *size);
+    p->stand_in_at = ARENA_NEW(&s->arena, double, size);
     preconditioner_reset(s);
     return p;
 }
@@ -96,6 +100,10 @@ static void measure_stiffness(struct solver *s, int steps)
     p->stiffness = 0;
     for (int step = 0; step < steps; step++) {
         matrix_times(p->own, p->probe, image, size);
+        if (p->stands_in) {
+            matrix_times(p->stand_in, p->probe, next, size);
+            vector_add(image, 1, next, size);
+        }
         vector_copy(next, image, size);
         cholesky_solve(p->factor, next, size);
         const double energy = vector_dot(p->probe, image, size), length = vector_norm(next, size);
@@ -105,6 +113,31 @@ static void measure_stiffness(struct solver *s, int steps)
         for (size_t j = 0; j < size; j++)
             p->probe[j] = next[j] / length;
     }
+}
+
+void preconditioner_stand_in(struct solver *s)
+{
+    struct preconditioner *p = s->preconditioner;
+    const size_t size = s->size;
+    if (is_wide(s))
+        return;
+    if (p->stands_in != s->bereft) {
+        p->stands_in = s->bereft;
+        if (p->stands_in) {
+            cholesky_expand(p->factor, p->stand_in, size);
+            vector_scale(p->stand_in, 0.5,
+                         size * size); /* so that repeated outages do not add up */
+            vector_copy(p->stand_in_at, s->x, size);
+        }
+        measure_stiffness(s, POWER_STEPS);
+    }
+    if (!p->stands_in)
+        return;
+    double *move = s->scratch, *pull = s->scratch + size;
+    vector_copy(move, s->x, size);
+    vector_add(move, -1, p->stand_in_at, size);
+    matrix_times(p->stand_in, move, pull, size);
+    vector_add(s->y, 1, pull, size);
 }
 
 static void measure_own(struct solver *s)
@@ -130,7 +163,10 @@ static bool factor_draft(struct solver *s, double multiple)
 static void adopt_draft(struct solver *s)
 {
     struct preconditioner *p = s->preconditioner;
-    if (s->everyone && problem_may_be_unbounded(&s->plan->problem) && !factor_draft(s, -1e-8))
+    /* A model that is far out on the wrong side has no curvature either, but it has a slope. */
+    if (s->everyone && problem_may_be_unbounded(&s->plan->problem) &&
+        vector_norm(s->y, s->size) < 1e-4 * s->plan->message->metric->gradient_size &&
+        !factor_draft(s, -1e-8))
         s->alarm = SOLVER_UNBOUNDED;
     /* With neither a penalty nor all the rows, there may be flat directions that the launch did not
      * see. */
@@ -144,12 +180,17 @@ static void adopt_draft(struct solver *s)
 
 static void blend_own_into_draft(struct solver *s, double share)
 {
-    double *packed = s->preconditioner->spare;
-    symmetric_pack(s->preconditioner->own, packed, s->size);
+    const struct preconditioner *p = s->preconditioner;
+    double *packed = p->spare;
+    symmetric_pack(p->own, packed, s->size);
     if (!vector_is_finite(packed, s->shape.matrix_length))
         return;
     vector_scale(draft_of(s), 1 - share, s->shape.matrix_length);
     vector_add(draft_of(s), share, packed, s->shape.matrix_length);
+    if (p->stands_in) {
+        symmetric_pack(p->stand_in, packed, s->size);
+        vector_add(draft_of(s), share, packed, s->shape.matrix_length);
+    }
 }
 
 static bool has_moved(struct solver *s)
@@ -208,7 +249,7 @@ void preconditioner_begin(struct solver *s)
     p->cycles_due = differs_from_launch(s) ? RELEARN_CYCLES : 0;
     if (p->cycles_due == 0) /* M may still lack the rows of an agent that has come back */
         preconditioner_reset(s);
-    s->offers_matrix = false;
+    s->offers_matrix = p->stands_in = false;
     measure_own(s);
     measure_stiffness(s, FIRST_POWER_STEPS);
 }

@@ -33,4 +33,9 @@ void preconditioner_extrapolate_gradient(struct solver *s, const double *previou
 /* Multiply-adds that the end of `round` adds to the gradient's. */
 double preconditioner_work(const struct solver *s, uint64_t round);
 
+/* Call it each round, once y is known. The ledger keeps a silent neighbour's last gradient in the
+ * sum, but not its curvature, so the others would slide without end in any direction that only its
+ * rows decide. While it is silent, this adds a quadratic to y in its place. */
+void preconditioner_stand_in(struct solver *s);
+
 #endif

@@ -212,7 +212,7 @@ void solver_begin_epoch(struct solver *s, const struct solver_epoch *epoch)
     s->alone = members == 1;
     s->alarm = SOLVER_FINE;
     s->round = 0;
-    s->cut_off = false;
+    s->bereft = s->cut_off = false;
     s->penalty_weight = s->plan->problem.share * epoch->weight / members;
     choose_tuning(s, &epoch->network);
     guard_begin(&s->guard, s->x, s->tuning.gap, shrinks);

@@ -52,7 +52,7 @@ struct solver {
     /* The exchange; see method.h. The state and `mixed` are followed by the matrix, if any. */
     double *state, *mixed;
     bool offers_matrix, heard_matrix;
-    bool cut_off; /* every neighbour is silent */
+    bool bereft, cut_off; /* some neighbour is silent; every one is */
     double *mass, *net;
     /* An agent that hears nothing drains its push-sum weight v, and u / v explodes. So outside
      * lockstep, a slice whose v is below 0.1 neither steps nor is pushed until more has come in. */

@@ -3,7 +3,7 @@ trial_dep = declare_dependency(
   dependencies: tools_dep,
 )
 
-foreach name : ['ledger', 'runs']
+foreach name : ['absences', 'ledger', 'runs']
   test(
     name,
     executable('test_' + name, 'test_' + name + '.c', dependencies: [unit_dep, trial_dep]),

@@ -43,13 +43,15 @@ void sample_generate(struct sample *sample, uint64_t seed, struct arena *arena)
         for (size_t r = sample->first_row[i]; r < sample->first_row[i + 1]; r++) {
             double *row = row_at(sample, r), signal = 0.5, shared = random_normal(&random);
             for (uint32_t j = 0; j < p; j++) {
-                const double value =
-                    random_normal(&random) + 0.7 * shared + (j % 2 == 0 ? shift : 0);
+                double value = random_normal(&random) + 0.7 * shared + (j % 2 == 0 ? shift : 0);
+                if (j == 0 && sample->last_holds_a_column && i + 1 < sample->agents)
+                    value = 0;
                 signal += value * cos(1.0 + 2 * j) / sqrt(p);
                 row[j] = sample->unscaled ? (value + 5 * (j % 3)) * pow(10, j % 6 - 2.0) : value;
             }
             row[p] = 1;
-            if (sample->clean && r < 2) { /* their labels are fixed, so move them to suit */
+            if (sample->clean && !sample->last_holds_a_column && r < 2) {
+                /* Their labels are fixed, so move them to suit. */
                 const double move = (r == 0 ? -1 : 1) - signal;
                 row[0] += move * sqrt(p) / cos(1.0) * (sample->unscaled ? 0.01 : 1);
                 signal += move;

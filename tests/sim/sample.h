@@ -19,7 +19,8 @@ struct sample {
     bool some_empty;
     bool unscaled; /* columns far from 0, with scales from 0.01 to 1000 */
     bool clean;    /* little noise, so that a classifier's curvature at the solution is slight */
-    bool last_holds_a_class; /* the last agent has all the positive rows, and no others */
+    bool last_holds_a_class;  /* the last agent has all the positive rows, and no others */
+    bool last_holds_a_column; /* the first feature is 0 at every other agent */
     double l2, huber_delta;
 
     /* Filled in by sample_generate(). Each row is the features, a 1, and the target. */

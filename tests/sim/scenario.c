@@ -117,6 +117,7 @@ static void pick_cluster(struct scenario *s, bool simple)
     trial->sample.some_empty = chance(s, 0.3);
     trial->sample.unscaled = chance(s, 0.7);
     trial->sample.clean = !simple && chance(s, 0.3);
+    trial->sample.last_holds_a_column = !simple && chance(s, 0.2);
     trial->sample.l2 = simple ? 0.05 : 1e-5 * (double)between(s, 1, 1e4);
     trial->sample.huber_delta = 1;
     trial->payload_bytes = chance(s, 0.3) ? PLAN_MIN_PAYLOAD : 0;
@@ -126,10 +127,11 @@ static void pick_cluster(struct scenario *s, bool simple)
     trial->weather.delay_us = between(s, 50, 20000);
     trial->weather.jitter_us = chance(s, 0.5) ? trial->weather.delay_us * below(s, 4) : 0;
     tell(s,
-         "%s of %u, %s%s, %u features, l2 %g, payload %u; loss %g, burst %g, delay %" PRIu64
+         "%s of %u, %s%s, %u features%s, l2 %g, payload %u; loss %g, burst %g, delay %" PRIu64
          "+%" PRIu64 " us",
          trial->topology, trial->sample.agents, trial->sample.clean ? "clean " : "",
-         sample_loss_name(&trial->sample), trial->sample.features, trial->sample.l2,
+         sample_loss_name(&trial->sample), trial->sample.features,
+         trial->sample.last_holds_a_column ? ", one at one agent" : "", trial->sample.l2,
          trial->payload_bytes, trial->weather.loss, trial->weather.burst, trial->weather.delay_us,
          trial->weather.jitter_us);
 }

@@ -3,34 +3,7 @@
 #include "agent/history.h"
 #include "base/memory.h"
 #include "coordinator/collect.h"
-#include "trial.h"
-#include "unit.h"
-
-static const struct sim_weather storm = {
-    .loss = 0.3, .burst = 3, .duplication = 0.1, .delay_us = 100, .jitter_us = 500};
-
-static struct trial trial_of(enum sample_loss loss, uint32_t agents, const char *topology,
-                             struct sim_weather weather)
-{
-    return (struct trial){
-        .sample = {.loss = loss,
-                   .agents = agents,
-                   .features = 7,
-                   .most_rows = 60,
-                   .unscaled = true,
-                   .l2 = loss == SAMPLE_LOGISTIC ? 1e-3 : 0,
-                   .huber_delta = 0.5},
-        .topology = topology,
-        .weather = weather,
-        .seed = agents,
-    };
-}
-
-static void run_to(struct trial *trial, const char *status)
-{
-    ck_assert_msg(trial_launch(trial) && trial_collect(trial), "%s", trial->error.message);
-    ck_assert_str_eq(trial->result->status, status);
-}
+#include "runs.h"
 
 static const struct {
     uint32_t agents;
@@ -95,68 +68,6 @@ START_TEST(a_directed_ring_outlasts_an_agent_cut_off_for_100_rounds)
     const Dg__Progress *progress = trial.result->agents[0]->progress;
     ck_assert_uint_eq(progress->epochs, progress->generation);
     ck_assert_double_lt(trial_relative_error(&trial), 1e-6);
-    trial_close(&trial);
-}
-
-struct late_crash {
-    struct sim *sim;
-    uint32_t agents;
-    uint64_t round;
-    bool over;
-};
-
-static void crash_all_late(void *context)
-{
-    struct late_crash *crash = context;
-    struct arena arena = {0};
-    const bool due =
-        !crash->over &&
-        agent_progress(sim_agent(crash->sim, 0), false, &arena)->rounds >= crash->round;
-    arena_free(&arena);
-    crash->over |= due;
-    for (uint32_t host = 0; due && host < crash->agents; host++)
-        sim_crash(crash->sim, host);
-    for (uint32_t host = 0; due && host < crash->agents; host++)
-        sim_restart(crash->sim, host);
-}
-
-/* The checkpoints hold the model, but not the curvature that was learnt on the way to it. */
-START_TEST(a_restart_of_all_near_the_solution_costs_few_rounds)
-{
-    uint64_t undisturbed = 0;
-    for (int pass = 0; pass < 2; pass++) {
-        struct trial trial = trial_of(SAMPLE_LOGISTIC, 4, _i == 0 ? "ring" : "directed-ring",
-                                      (struct sim_weather){.delay_us = 100});
-        trial.sample.clean = true;
-        trial.sample.l2 = 1e-5;
-        trial_open(&trial);
-        trial.options.interval_ms = 1000;
-        struct late_crash crash = {trial.sim, 4, undisturbed * 3 / 4, pass == 0};
-        sim_set_tap(trial.sim, (struct sim_tap){.stepped = crash_all_late, .context = &crash});
-        run_to(&trial, "converged");
-        ck_assert_double_lt(trial_relative_error(&trial), 1e-6);
-        if (pass == 0)
-            undisturbed = trial.result->rounds;
-        else
-            ck_assert_uint_gt(trial.result->agents[0]->progress->epochs, 0);
-        ck_assert_uint_le(trial.result->rounds, 2 * undisturbed);
-        trial_close(&trial);
-    }
-}
-
-START_TEST(survivors_with_one_class_are_told_that_they_have_no_solution)
-{
-    const uint32_t agents = 2 + 2 * (uint32_t)_i, last = agents - 1;
-    struct trial trial = trial_of(SAMPLE_LOGISTIC, agents, "line", storm);
-    trial.sample.last_holds_a_class = true;
-    trial_open(&trial);
-    trial.options.algorithm = _i == 1 ? "diging" : "auto";
-    trial.options.give_up_s = 3;
-    ck_assert(trial_launch(&trial));
-    sim_crash(trial.sim, last);
-    ck_assert_msg(trial_collect(&trial), "%s", trial.error.message);
-    ck_assert_str_eq(trial.result->status, "diverged");
-    ck_assert_ptr_nonnull(strstr(trial.result->message, "the agents that remain"));
     trial_close(&trial);
 }
 
@@ -266,8 +177,6 @@ Suite *unit_suite(void)
     tcase_add_loop_test(tests, auto_finds_the_pooled_model_in_a_storm, 0, 3 * COUNT_OF(graphs));
     tcase_add_loop_test(tests, diging_needs_no_step, 0, 3);
     tcase_add_loop_test(tests, a_directed_ring_outlasts_an_agent_cut_off_for_100_rounds, 0, 4);
-    tcase_add_loop_test(tests, a_restart_of_all_near_the_solution_costs_few_rounds, 0, 2);
-    tcase_add_loop_test(tests, survivors_with_one_class_are_told_that_they_have_no_solution, 0, 3);
     tcase_add_test(tests, a_long_step_is_reported_as_diverged);
     tcase_add_loop_test(tests, the_guard_cuts_a_step_that_blows_up_or_circles, 0, 6);
     tcase_add_test(tests, the_check_sends_a_wrong_model_back);

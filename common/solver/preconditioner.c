@@ -193,7 +193,8 @@ static void blend_own_into_draft(struct solver *s, double share)
     }
 }
 
-static bool has_moved(struct solver *s)
+/* By that share of the distance at which the Hessian is due again. */
+static bool has_moved(struct solver *s, double share)
 {
     const struct problem *problem = &s->plan->problem;
     if (problem->loss->quadratic)
@@ -202,17 +203,17 @@ static bool has_moved(struct solver *s)
     for (size_t j = 0; j < s->size; j++)
         move[j] = s->x[j] - s->preconditioner->anchor[j];
     if (problem->plugin) /* its curvature may change on any scale */
-        return vector_norm(move, s->size) > 1e-7 * vector_norm(s->x, s->size);
+        return vector_norm(move, s->size) > share * 1e-7 * vector_norm(s->x, s->size);
     const double scale = problem->loss->exponential || loss_classifies(problem->loss)
                              ? 1
                              : fmin(problem->huber_delta, s->plan->message->metric->unit);
-    return gauge_prediction_change(&s->plan->gauge, move, s->scratch) > 0.05 * scale;
+    return gauge_prediction_change(&s->plan->gauge, move, s->scratch) > share * 0.05 * scale;
 }
 
 static void turn_cycle(struct solver *s)
 {
     struct preconditioner *p = s->preconditioner;
-    if (has_moved(s)) {
+    if (has_moved(s, 1)) {
         measure_own(s);
         p->cycles_due = MAX(p->cycles_due, 2);
     }
@@ -234,7 +235,7 @@ static void turn_cycle(struct solver *s)
 static bool differs_from_launch(struct solver *s)
 {
     vector_zero(s->preconditioner->anchor, s->size);
-    return !s->everyone || has_moved(s);
+    return !s->everyone || has_moved(s, 1);
 }
 
 void preconditioner_begin(struct solver *s)
@@ -259,11 +260,26 @@ static bool cycle_ends(const struct preconditioner *p, uint64_t round)
     return p->cycle_rounds > 0 && (round + 1) / p->cycle_rounds > p->cycle;
 }
 
+/* Agents pass the distance in different cycles, and one that blends in its Hessian while the others
+ * are idle forgets their rows. So a neighbour's draft calls this agent in too. The lesser distance
+ * keeps the call from echoing for ever. */
+static void join_cycle(struct solver *s)
+{
+    if (!has_moved(s, 0.1))
+        return;
+    measure_own(s);
+    blend_own_into_draft(s, 0.7);
+    s->offers_matrix = true;
+    s->preconditioner->cycles_due = 1;
+}
+
 void preconditioner_advance(struct solver *s)
 {
     struct preconditioner *p = s->preconditioner;
     if (s->heard_matrix)
         vector_copy(draft_of(s), s->mixed + s->size, s->shape.matrix_length);
+    if (s->heard_matrix && !s->offers_matrix && !cycle_ends(p, s->round))
+        join_cycle(s);
     if (cycle_ends(p, s->round)) {
         p->cycle = (s->round + 1) / p->cycle_rounds;
         turn_cycle(s);
@@ -300,7 +316,7 @@ double preconditioner_work(const struct solver *s, uint64_t round)
     if (is_wide(s))
         return 0;
     const bool refreshes =
-        cycle_ends(s->preconditioner, round) && (!s->plan->problem.loss->quadratic || !s->everyone);
+        (cycle_ends(s->preconditioner, round) || (s->heard_matrix && !s->offers_matrix)) && (!s->plan->problem.loss->quadratic || !s->everyone);
     return 4 * size * size +
            (refreshes ? objective_hessian_cost(s->objective) + size * size * size : 0);
 }

@@ -316,7 +316,8 @@ double preconditioner_work(const struct solver *s, uint64_t round)
     if (is_wide(s))
         return 0;
     const bool refreshes =
-        (cycle_ends(s->preconditioner, round) || (s->heard_matrix && !s->offers_matrix)) && (!s->plan->problem.loss->quadratic || !s->everyone);
+        (cycle_ends(s->preconditioner, round) || (s->heard_matrix && !s->offers_matrix)) &&
+        (!s->plan->problem.loss->quadratic || !s->everyone);
     return 4 * size * size +
            (refreshes ? objective_hessian_cost(s->objective) + size * size * size : 0);
 }

@@ -23,6 +23,42 @@ START_TEST(auto_finds_the_pooled_model_in_a_storm)
     trial_close(&trial);
 }
 
+enum {
+    WATCHED_TICKS = 4096
+};
+
+/* Bit i is set if agent i sent its draft in that exchange of the first epoch. */
+static void note_draft(void *context, uint32_t from, uint32_t to, const Dg__Gossip *gossip)
+{
+    (void)to;
+    uint8_t *drafting = context;
+    if (gossip->epoch == 0 && gossip->tick < WATCHED_TICKS && gossip->slices > 1)
+        drafting[gossip->tick] |= 1U << from;
+}
+
+/* A draft that is renewed while the others are idle forgets their rows. */
+START_TEST(agents_renew_their_curvature_together)
+{
+    unsigned by_all = 0, unjoined = 0;
+    for (uint64_t seed = 0; seed < 20; seed++) {
+        struct trial trial = trial_of(seed % 2 ? SAMPLE_HUBER : SAMPLE_LOGISTIC, 6, "line",
+                                      (struct sim_weather){.delay_us = 100});
+        trial.seed = seed;
+        trial.sample.last_holds_a_column = true;
+        trial_open(&trial);
+        uint8_t drafting[WATCHED_TICKS] = {0};
+        sim_set_tap(trial.sim, (struct sim_tap){.sent = note_draft, .context = drafting});
+        run_to(&trial, "converged");
+        for (size_t tick = 0, apart = 0; tick < WATCHED_TICKS; tick++) {
+            by_all += drafting[tick] == 0x3f;
+            apart = drafting[tick] != 0x3f && drafting[tick] != 0 ? apart + 1 : 0;
+            unjoined += apart > 6; /* the call takes a round for each hop */
+        }
+        trial_close(&trial);
+    }
+    ck_assert_uint_lt(5 * unjoined, by_all); /* one that joins late has a last cycle alone */
+}
+
 START_TEST(diging_needs_no_step)
 {
     struct trial trial = trial_of((enum sample_loss)_i, 5, "ring", storm);
@@ -102,7 +138,7 @@ START_TEST(the_guard_cuts_a_step_that_blows_up_or_circles)
     honest_call = sim_cluster(trial.sim)->call;
     sim_cluster(trial.sim)->call = call_with_long_step;
     run_to(&trial, "converged");
-    if (_i > 0) /* on a quadratic, auto's limit from each agent's own Hessian is enough */
+    if (_i > 1) /* on the regressions, auto's limit from each agent's own Hessian is enough */
         ck_assert_uint_gt(trial.result->agents[0]->progress->shrinks, 0);
     ck_assert_double_lt(trial_relative_error(&trial), 1e-6);
     trial_close(&trial);
@@ -175,6 +211,7 @@ Suite *unit_suite(void)
     Suite *suite = suite_create("runs");
     TCase *tests = tcase_create("runs");
     tcase_add_loop_test(tests, auto_finds_the_pooled_model_in_a_storm, 0, 3 * COUNT_OF(graphs));
+    tcase_add_test(tests, agents_renew_their_curvature_together);
     tcase_add_loop_test(tests, diging_needs_no_step, 0, 3);
     tcase_add_loop_test(tests, a_directed_ring_outlasts_an_agent_cut_off_for_100_rounds, 0, 4);
     tcase_add_test(tests, a_long_step_is_reported_as_diverged);

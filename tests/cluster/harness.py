@@ -86,6 +86,8 @@ def children_of(pid):
 class Host:
     """A working folder and the processes started in it, all of which close() ends."""
 
+    patience_s = PATIENCE_S
+
     def __init__(self, folder, prefix=()):
         self.folder = Path(folder)
         self.prefix = list(prefix)
@@ -103,10 +105,9 @@ class Host:
         self.processes.append(process)
         return process
 
-    @staticmethod
-    def finish(process, expect=0):
+    def finish(self, process, expect=0):
         """Waits, and insists on the exit code unless `expect` is None."""
-        out, err = process.communicate(timeout=PATIENCE_S)
+        out, err = process.communicate(timeout=self.patience_s)
         assert expect in (None, process.returncode), f"exit {process.returncode}\n{err}\n{out}"
         return subprocess.CompletedProcess(process.args, process.returncode, out, err)
 

@@ -5,7 +5,7 @@ import signal
 import threading
 
 import pytest
-from harness import DIGINGCTL, PATIENCE_S, Host, free_ports, strict_json, wait_until
+from harness import DIGINGCTL, PATIENCE_S, free_ports, strict_json, wait_until
 from lan import CONFIG, FEATURES, NAMES, RING, SHARDS, TARGET, assert_partial, solution
 from reference import assert_solved, write_csv
 from relay import Relay
@@ -69,7 +69,7 @@ def test_two_launches_at_once(lan):
     words = ["run", *CONFIG, "--rounds", 100000, "--interval", 20, "--detach"]
     for count in range(1, 4):
         processes = [desk.start(DIGINGCTL, *words) for desk in desks]
-        ended = [Host.finish(process, expect=None) for process in processes]
+        ended = [lan.desk.finish(process, expect=None) for process in processes]
         winner, loser = sorted(ended, key=lambda done: done.returncode)
         assert (winner.returncode, loser.returncode) == (0, 1)
         assert winner.stdout.strip() in loser.stderr
@@ -86,7 +86,7 @@ def test_collectors_agree(lan, lost):
     processes = [lan.coordinator, lan.collector("laptop"), lan.collector("tablet")]
     lan.kill(lost)
     code = 3 if lost else 0
-    first, *others = (strict_json(Host.finish(process, code).stdout) for process in processes)
+    first, *others = (strict_json(lan.desk.finish(process, code).stdout) for process in processes)
     if lost:
         assert_partial(first, lost)
     else:
@@ -108,4 +108,4 @@ def test_a_late_collector_takes_the_stored_result(lan):
     result = lan.solved()
     lan.kill("b")
     late.send_signal(signal.SIGCONT)
-    assert strict_json(Host.finish(late).stdout) == result
+    assert strict_json(lan.desk.finish(late).stdout) == result

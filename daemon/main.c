@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -34,6 +35,15 @@ static void exit_at_once(int number)
     _exit(EXIT_SUCCESS);
 }
 
+/* Left alone, glibc raises this threshold whenever a large block is freed. Each run's log then
+ * comes from some thread's heap, and stays resident after the run. */
+static void return_large_blocks(void)
+{
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 128 << 10);
+#endif
+}
+
 static bool obey(const struct options *options, struct error *error)
 {
     if (options->help || options->version) {
@@ -48,6 +58,7 @@ static bool obey(const struct options *options, struct error *error)
     /* A closed connection or a file size limit is an error to handle, not a reason to die. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    return_large_blocks();
     return daemon_run(options, error);
 }
 

@@ -5,6 +5,8 @@
 #include "base/random.h"
 #include "linalg/linalg.h"
 
+#define OWN_SHARE 0.7 /* of a draft that the neighbours will average */
+
 enum {
     FIRST_POWER_STEPS = 20,
     POWER_STEPS = 6,
@@ -125,8 +127,8 @@ void preconditioner_stand_in(struct solver *s)
         p->stands_in = s->bereft;
         if (p->stands_in) {
             cholesky_expand(p->factor, p->stand_in, size);
-            vector_scale(p->stand_in, 0.5,
-                         size * size); /* so that repeated outages do not add up */
+            /* Half, so that repeated outages do not add up. */
+            vector_scale(p->stand_in, 0.5, size * size);
             vector_copy(p->stand_in_at, s->x, size);
         }
         measure_stiffness(s, POWER_STEPS);
@@ -225,7 +227,7 @@ static void turn_cycle(struct solver *s)
     if (drafted || (s->alone && s->offers_matrix))
         adopt_draft(s);
     if (!s->alone && s->offers_matrix)
-        blend_own_into_draft(s, 0.7);
+        blend_own_into_draft(s, OWN_SHARE);
     if (drafted || s->offers_matrix)
         measure_stiffness(s, POWER_STEPS);
 }
@@ -268,7 +270,7 @@ static void join_cycle(struct solver *s)
     if (!has_moved(s, 0.1))
         return;
     measure_own(s);
-    blend_own_into_draft(s, 0.7);
+    blend_own_into_draft(s, OWN_SHARE);
     s->offers_matrix = true;
     s->preconditioner->cycles_due = 1;
 }
@@ -278,11 +280,11 @@ void preconditioner_advance(struct solver *s)
     struct preconditioner *p = s->preconditioner;
     if (s->heard_matrix)
         vector_copy(draft_of(s), s->mixed + s->size, s->shape.matrix_length);
-    if (s->heard_matrix && !s->offers_matrix && !cycle_ends(p, s->round))
-        join_cycle(s);
     if (cycle_ends(p, s->round)) {
         p->cycle = (s->round + 1) / p->cycle_rounds;
         turn_cycle(s);
+    } else if (s->heard_matrix && !s->offers_matrix) {
+        join_cycle(s);
     }
 }
 
